@@ -1,0 +1,76 @@
+#include "minreg/block.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace minreg {
+namespace {
+
+Pressure grown_total(Pressure total, Pressure size, const char* what) {
+  if (size < 0) throw Error(fmt::format("{} {} is negative", what, size));
+  if (size > max_total_size - total) {
+    throw Error("the block's sizes and scratch add up to more than the limit of 2^60");
+  }
+  return total + size;
+}
+
+void require_defined(std::uint32_t number, std::size_t count, const char* what) {
+  if (number >= count) throw Error(fmt::format("{} {} is not defined yet", what, number));
+}
+
+}  // namespace
+
+Value Block::add_live_in(Pressure size) {
+  require_room(1);
+  total_size_ = grown_total(total_size_, size, "size");
+  ++live_in_count_;
+  values_.push_back({size, no_instruction, false});
+  return static_cast<Value>(values_.size() - 1);
+}
+
+Instruction Block::add(const Operation& operation) {
+  if (instruction_count() == max_instructions) {
+    throw Error(fmt::format("the block passes the limit of {} instructions", max_instructions));
+  }
+  require_room(operation.operands.size() + operation.after.size() + operation.result_sizes.size());
+  for (const Value value : operation.operands) require_defined(value, value_count(), "value");
+  for (const Instruction earlier : operation.after) {
+    require_defined(earlier, instruction_count(), "instruction");
+  }
+  Pressure total = grown_total(total_size_, operation.scratch, "scratch");
+  for (const Pressure size : operation.result_sizes) total = grown_total(total, size, "size");
+
+  const auto instruction = static_cast<Instruction>(instruction_count());
+  total_size_ = total;
+  scratch_.push_back(operation.scratch);
+  append_set(operation.operands);
+  append_set(operation.after);
+  for (const Pressure size : operation.result_sizes) {
+    references_.push_back(static_cast<Value>(values_.size()));
+    values_.push_back({size, instruction, false});
+  }
+  part_ends_.push_back(static_cast<std::uint32_t>(references_.size()));
+  return instruction;
+}
+
+void Block::add_live_out(Value value) {
+  require_defined(value, value_count(), "value");
+  values_[value].live_out = true;
+}
+
+void Block::append_set(std::span<const std::uint32_t> items) {
+  const auto first = references_.insert(references_.end(), items.begin(), items.end());
+  std::sort(first, references_.end());
+  references_.erase(std::unique(first, references_.end()), references_.end());
+  part_ends_.push_back(static_cast<std::uint32_t>(references_.size()));
+}
+
+void Block::require_room(std::size_t references) const {
+  if (live_in_count_ + references_.size() + references > max_references) {
+    throw Error(fmt::format("the block passes the limit of {} values, operands and after entries",
+                            max_references));
+  }
+}
+
+}  // namespace minreg

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "dag/rows.hpp"
+#include "minreg/block.hpp"
+
+namespace minreg {
+
+/// The end of the block from which a schedule is filled.
+enum class Direction : std::uint8_t { forward, backward };
+
+/// A block's edges, by operand or by `after`. Every row is ascending and without repeats.
+struct Dependences {
+  explicit Dependences(const Block& block);
+
+  Rows<Instruction> predecessors;
+  Rows<Instruction> successors;
+  /// By value.
+  Rows<Instruction> readers;
+};
+
+/// For each value, the instructions that read it, ascending.
+[[nodiscard]] Rows<Instruction> readers_of(const Block& block);
+
+}  // namespace minreg

@@ -1,0 +1,123 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "minreg/error.hpp"
+
+namespace minreg {
+
+/// Instructions are numbered from 0 in the order of adding, the block's original order.
+using Instruction = std::uint32_t;
+/// Values are numbered from 0 in the order of definition.
+using Value = std::uint32_t;
+/// A size or a sum of sizes, in registers or bytes.
+using Pressure = std::int64_t;
+/// Instructions from the first step to the last.
+using Order = std::vector<Instruction>;
+
+/// The producer of a live-in value.
+inline constexpr Instruction no_instruction = UINT32_MAX;
+
+/// The most instructions in a block.
+inline constexpr std::size_t max_instructions = 4'000'000;
+/// The most values, operands and `after` entries in a block, together.
+inline constexpr std::size_t max_references = 64'000'000;
+/// The largest sum of all sizes and all scratch in a block, so that no total overflows.
+inline constexpr Pressure max_total_size = Pressure{1} << 60;
+
+/// What one instruction reads, defines and must follow.
+struct Operation {
+  std::vector<Value> operands{};
+  std::vector<Pressure> result_sizes{};
+  std::vector<Instruction> after{};
+  Pressure scratch = 0;
+};
+
+/// A basic block, always valid: whatever would break it throws Error and changes nothing.
+/// The accessors take only numbers that the block has handed out.
+class Block {
+ public:
+  Block() = default;
+  explicit Block(std::string name) : name_(std::move(name)) {}
+
+  Value add_live_in(Pressure size = 1);
+  /// Appends an instruction. An operand or `after` entry that repeats counts once.
+  Instruction add(const Operation& operation);
+  void add_live_out(Value value);
+  void rename(std::string name) { name_ = std::move(name); }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::size_t instruction_count() const { return scratch_.size(); }
+  [[nodiscard]] std::size_t value_count() const { return values_.size(); }
+
+  /// Ascending, without repeats.
+  [[nodiscard]] std::span<const Value> operands(Instruction instruction) const {
+    return part(instruction, 0);
+  }
+  /// Ascending, without repeats.
+  [[nodiscard]] std::span<const Instruction> after(Instruction instruction) const {
+    return part(instruction, 1);
+  }
+  [[nodiscard]] std::span<const Value> results(Instruction instruction) const {
+    return part(instruction, 2);
+  }
+  [[nodiscard]] Pressure scratch(Instruction instruction) const { return scratch_[instruction]; }
+
+  [[nodiscard]] Pressure size(Value value) const { return values_[value].size; }
+  [[nodiscard]] Instruction producer(Value value) const { return values_[value].producer; }
+  [[nodiscard]] bool is_live_in(Value value) const { return producer(value) == no_instruction; }
+  [[nodiscard]] bool is_live_out(Value value) const { return values_[value].live_out; }
+
+ private:
+  struct Definition {
+    Pressure size;
+    Instruction producer;
+    bool live_out;
+  };
+
+  [[nodiscard]] std::span<const std::uint32_t> part(Instruction instruction,
+                                                    std::size_t index) const {
+    const std::size_t slot = 3 * std::size_t{instruction} + index;
+    const std::uint32_t begin = slot == 0 ? 0 : part_ends_[slot - 1];
+    return {references_.data() + begin, part_ends_[slot] - begin};
+  }
+  void append_set(std::span<const std::uint32_t> items);
+  void require_room(std::size_t references) const;
+
+  std::string name_;
+  std::vector<Definition> values_;
+  std::vector<Pressure> scratch_;
+  // Each instruction's operands, `after` entries and results, end to end.
+  std::vector<std::uint32_t> references_;
+  std::vector<std::uint32_t> part_ends_;
+  std::size_t live_in_count_ = 0;
+  Pressure total_size_ = 0;
+};
+
+/// 0, 1, 2, ...
+[[nodiscard]] Order original_order(const Block& block);
+
+/// The pressure of each step of `order`, then the total that is live on exit.
+/// Throws Error if `order` is not a schedule of `block`.
+[[nodiscard]] std::vector<Pressure> pressure_profile(const Block& block,
+                                                     std::span<const Instruction> order);
+
+/// The largest entry of pressure_profile().
+[[nodiscard]] Pressure max_pressure(const Block& block, std::span<const Instruction> order);
+
+/// The entries of pressure_profile() that count a value: from `begin` up to, not including, `end`.
+struct LiveRange {
+  std::uint32_t begin = 0;
+  std::uint32_t end = 0;
+};
+
+/// Each value's live range under `order`. Throws Error if `order` is not a schedule of `block`.
+[[nodiscard]] std::vector<LiveRange> live_ranges(const Block& block,
+                                                 std::span<const Instruction> order);
+
+}  // namespace minreg

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "minreg/block.hpp"
+
+namespace minreg {
+
+/// The state of a solve just after one of its bounds improved.
+struct Progress {
+  std::string_view block;
+  double seconds = 0;
+  Pressure max_pressure = 0;
+  Pressure lower_bound = 0;
+  /// The member that brought the improvement.
+  std::string_view member;
+  /// The best order so far. Like the views above, valid only during the callback.
+  std::span<const Instruction> order;
+};
+
+/// How the Gecode searches are set up. An empty name means the default.
+struct CpOptions {
+  /// "positions" or "matrix". The matrix model runs alone, outside the portfolio.
+  std::string model{};
+  /// One of propagators().
+  std::string propagator{};
+  /// "su", "cluster" or "source"; by default `su` and `cluster` take turns.
+  std::string branching{};
+  /// "forward" or "backward"; by default both take turns.
+  std::string direction{};
+  /// Gecode's recomputation distance, which changes speed and memory but no answer.
+  std::optional<unsigned> commit_distance{};
+};
+
+struct Options {
+  /// One of algorithms().
+  std::string algorithm = "portfolio";
+  /// Seconds for each block. Unset: 10, or no limit if there is a work limit.
+  std::optional<double> time_limit{};
+  /// Units of work for each block, very roughly microseconds. Without a time limit, the order
+  /// and the bounds then depend only on the block and these options.
+  std::optional<std::uint64_t> work_limit{};
+  /// An order within this pressure is enough.
+  std::optional<Pressure> target{};
+  /// Threads in all; 0 means one for each core.
+  unsigned threads = 0;
+  std::uint64_t seed = 0;
+  /// Bytes for the searches of one call, over all its threads.
+  std::size_t memory_limit = std::size_t{2} << 30;
+  /// The paper's guard on its heuristics: keep the original order unless its pressure is above
+  /// this and its peak is at neither entry nor exit.
+  std::optional<Pressure> threshold{};
+  /// Names from techniques() to switch off.
+  std::vector<std::string> disabled{};
+  CpOptions cp{};
+  /// Called on any of the solving threads, one call at a time. What it throws, solve() throws.
+  std::function<void(const Progress&)> on_improvement{};
+  /// A stop request ends the solve early with the best order so far.
+  std::stop_token stop{};
+};
+
+struct Statistics {
+  std::uint64_t nodes = 0;
+  std::uint64_t failures = 0;
+  std::uint64_t propagations = 0;
+  /// In the unit of Options::work_limit.
+  std::uint64_t work = 0;
+};
+
+struct Result {
+  std::string block;
+  /// Always a valid schedule.
+  Order order;
+  Pressure max_pressure = 0;
+  Pressure original_pressure = 0;
+  /// Proven: no schedule is below it.
+  Pressure lower_bound = 0;
+  double seconds = 0;
+  /// The member that found `order`, or "original".
+  std::string found_by;
+  /// The member that proved `lower_bound`.
+  std::string proved_by;
+  /// What `lower_bound` rests on, as a sentence.
+  std::string bound_reason;
+  Statistics statistics;
+
+  [[nodiscard]] bool optimal() const { return lower_bound == max_pressure; }
+};
+
+/// Orders `block` for the lowest peak pressure. Throws Error for bad options, or if the chosen
+/// model cannot hold the block. Several threads may call it at once.
+[[nodiscard]] Result solve(const Block& block, const Options& options = {});
+
+/// Solves a stream of blocks in bounded memory. Threads go to blocks first, and to the searches
+/// within a block as blocks run out. The three callbacks run on any of the threads, never two at
+/// once. After a stop request, `next` is still drained; the remaining blocks get no search.
+struct Batch {
+  /// The next block, or nothing at the end.
+  std::function<std::optional<Block>()> next{};
+  /// Takes the results in the order of their blocks.
+  std::function<void(Result)> on_result{};
+  /// Called in place of `on_result` for a block that solve() refuses. If unset, the Error ends
+  /// the batch.
+  std::function<void(const Error&)> on_refusal{};
+};
+void solve_batch(const Batch& batch, const Options& options = {});
+
+/// Throws Error, naming the option and what it takes, if solve() would refuse `options`.
+void validate(const Options& options);
+
+/// A name that an option takes.
+struct Choice {
+  std::string_view name;
+  std::string_view summary;
+};
+[[nodiscard]] std::vector<Choice> algorithms();
+[[nodiscard]] std::vector<Choice> techniques();
+[[nodiscard]] std::vector<Choice> propagators();
+
+[[nodiscard]] std::string_view version();
+
+}  // namespace minreg

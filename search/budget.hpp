@@ -1,0 +1,72 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stop_token>
+
+namespace minreg {
+
+/// Work is counted, not timed, so that runs repeat. A tick is very roughly ten nanoseconds.
+using Ticks = std::uint64_t;
+inline constexpr Ticks ticks_per_work_unit = 100;
+inline constexpr Ticks unlimited_ticks = UINT64_MAX / 4;
+
+using Clock = std::chrono::steady_clock;
+
+/// What ends all work on a block from outside. Any thread may use it.
+class Interrupt {
+ public:
+  Interrupt(std::optional<Clock::time_point> deadline, std::stop_token stop)
+      : deadline_(deadline), stop_(std::move(stop)) {}
+
+  void raise() { raised_.store(true, std::memory_order_relaxed); }
+  /// Whether to stop now, or within `margin`.
+  [[nodiscard]] bool due(Clock::duration margin = {}) const {
+    return raised_.load(std::memory_order_relaxed) || stop_.stop_requested() ||
+           (deadline_ && Clock::now() + margin >= *deadline_);
+  }
+
+ private:
+  std::optional<Clock::time_point> deadline_;
+  std::stop_token stop_;
+  std::atomic<bool> raised_ = false;
+};
+
+/// The work that one thread may do before it hands control back.
+class Budget {
+ public:
+  explicit Budget(Ticks allowed = unlimited_ticks, const Interrupt* interrupt = nullptr)
+      : allowed_(allowed), interrupt_(interrupt) {}
+
+  void spend(Ticks ticks) { spent_ += ticks; }
+  [[nodiscard]] Ticks spent() const { return spent_; }
+  [[nodiscard]] Ticks left() const { return spent_ < allowed_ ? allowed_ - spent_ : 0; }
+
+  /// Cheap enough for an inner loop: looks at the clock only every few thousand ticks.
+  [[nodiscard]] bool exhausted() { return spent_ >= allowed_ || interrupted(); }
+
+  /// For a step that cannot be resumed, and so runs past its allowance unless the solve is over.
+  [[nodiscard]] bool interrupted() {
+    if (spent_ >= next_poll_ && interrupt_ != nullptr && !interrupted_) {
+      next_poll_ = spent_ + poll_interval;
+      interrupted_ = interrupt_->due();
+    }
+    return interrupted_;
+  }
+
+  /// A budget of its own under the same interrupt. The caller charges what it spent to this one.
+  [[nodiscard]] Budget apart(Ticks allowed) const { return Budget(allowed, interrupt_); }
+
+ private:
+  static constexpr Ticks poll_interval = 4000;
+
+  Ticks allowed_;
+  const Interrupt* interrupt_;
+  Ticks spent_ = 0;
+  Ticks next_poll_ = 0;
+  bool interrupted_ = false;
+};
+
+}  // namespace minreg

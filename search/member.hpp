@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "minreg/solve.hpp"
+#include "search/budget.hpp"
+
+namespace minreg {
+
+/// What is known of a block when a slice starts. From slice to slice, `limit` never rises.
+struct Standing {
+  std::shared_ptr<const Order> best;
+  /// The pressure of `best`.
+  Pressure upper = 0;
+  Pressure lower = 0;
+  /// The question to work on: is there an order within this? One below `upper`, or the target
+  /// while that is open. Never below `lower`.
+  Pressure limit = 0;
+};
+
+/// What a slice brings back.
+struct Findings {
+  /// A schedule of the block. The portfolio validates it and keeps it if it is better.
+  std::optional<Order> order;
+  /// Proven, with a sentence that says by what.
+  Pressure lower = 0;
+  std::string reason;
+  /// The member has nothing more to give on this block.
+  bool retired = false;
+  /// Counts of this slice alone; the portfolio fills in `work`.
+  Statistics statistics;
+};
+
+/// One search of the portfolio, run in short slices by one thread at a time.
+///
+/// A member waits on no other, is cheap to construct (its set-up belongs to its first slice), and
+/// is a function of its standings and allowances alone, which makes work-limited runs repeat.
+class Member {
+ public:
+  virtual ~Member() = default;
+
+  [[nodiscard]] virtual std::string name() const = 0;
+  /// Works until it has a finding or `budget` is exhausted, charging `budget` as it goes.
+  virtual Findings run(const Standing& standing, Budget& budget) = 0;
+};
+
+}  // namespace minreg

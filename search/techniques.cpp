@@ -1,0 +1,53 @@
+#include "search/techniques.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace minreg {
+namespace {
+
+constexpr auto table = std::to_array<Choice>({
+    {"free-moves", "place at once what fits and does not raise the live total"},
+    {"lazy-moves", "delay what can never lower the live total until it is needed"},
+    {"refuted-table", "remember the prefixes that cannot be completed"},
+    {"cut-backjump", "carry a refutation back to the prefixes that it dominates"},
+    {"necks", "stop at a refuted prefix that every schedule passes through"},
+    {"implied-edges", "drop implied dependences and readers that cannot be last"},
+    {"contraction", "fuse an instruction with the neighbour that it should touch"},
+    {"series-parallel", "merge parallel chains by their hills and valleys"},
+    {"twins", "fix the order of interchangeable instructions"},
+    {"local-bound", "bound by what is live on entry, on exit and at one instruction"},
+    {"cut-bound", "bound by the cheapest prefix at one instruction"},
+    {"landmarks", "bound by the cheapest order of a few chosen instructions"},
+    {"beam", "find orders by beam search"},
+    {"windows", "improve the best order by solving windows around its peak"},
+    {"gecode", "run Gecode members in the portfolio"},
+    {"ancestor-counts", "in Gecode, bound positions by counting ancestors and descendants"},
+    {"cut-precedences", "in Gecode, deduce precedences from minimum cuts"},
+    {"restarts", "in Gecode, restart with other tie-breaks"},
+    {"lns", "in Gecode, search large neighbourhoods of the best order"},
+});
+static_assert(table.size() == static_cast<std::size_t>(Technique::lns) + 1);
+
+}  // namespace
+
+std::vector<Choice> techniques() { return {table.begin(), table.end()}; }
+
+std::size_t find_choice(std::span<const Choice> choices, std::string_view name,
+                        std::string_view option) {
+  for (std::size_t index = 0; index < choices.size(); ++index) {
+    if (choices[index].name == name) return index;
+  }
+  std::string names;
+  for (const Choice& choice : choices) names.append(names.empty() ? "" : ", ").append(choice.name);
+  throw Error(fmt::format("unknown {} '{}'; choose from {}", option, name, names));
+}
+
+Techniques::Techniques(std::span<const std::string> disabled) {
+  for (const std::string& name : disabled) {
+    off_ |= bit(static_cast<Technique>(find_choice(table, name, "technique")));
+  }
+}
+
+}  // namespace minreg

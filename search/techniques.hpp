@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+#include "minreg/solve.hpp"
+
+namespace minreg {
+
+/// Everything that has an off switch, in the order of techniques().
+enum class Technique : std::uint8_t {
+  free_moves,
+  lazy_moves,
+  refuted_table,
+  cut_backjump,
+  necks,
+  implied_edges,
+  contraction,
+  series_parallel,
+  twins,
+  local_bound,
+  cut_bound,
+  landmarks,
+  beam,
+  windows,
+  gecode,
+  ancestor_counts,
+  cut_precedences,
+  restarts,
+  lns,
+};
+
+class Techniques {
+ public:
+  /// Everything on.
+  Techniques() = default;
+  /// Everything on but the named. Throws Error for an unknown name.
+  explicit Techniques(std::span<const std::string> disabled);
+
+  [[nodiscard]] bool has(Technique technique) const { return (off_ & bit(technique)) == 0; }
+  [[nodiscard]] Techniques without(Technique technique) const {
+    Techniques fewer = *this;
+    fewer.off_ |= bit(technique);
+    return fewer;
+  }
+
+ private:
+  static std::uint32_t bit(Technique technique) { return 1U << static_cast<unsigned>(technique); }
+
+  std::uint32_t off_ = 0;
+};
+
+/// The index of `name` among `choices`. Throws Error, listing them, if it is not one.
+std::size_t find_choice(std::span<const Choice> choices, std::string_view name,
+                        std::string_view option);
+
+}  // namespace minreg
