@@ -3,8 +3,10 @@ project(minreg VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Orders a basic block for the lowest peak register pressure, with proof")
 
 option(MINREG_CLI "Build the minreg command" ${PROJECT_IS_TOP_LEVEL})
+option(MINREG_EXAMPLES "Build the example programs" ${PROJECT_IS_TOP_LEVEL})
 option(MINREG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(MINREG_BENCH "Build the benchmarks" OFF)
+option(MINREG_FUZZ "Build the fuzzers (needs Clang)" OFF)
 option(MINREG_LLVM "Build the LLVM plugin" OFF)
 option(MINREG_PYTHON "Build the Python extension" OFF)
 option(MINREG_WERROR "Treat compiler warnings as errors" OFF)
@@ -20,10 +22,13 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${MINREG_WERROR}>:-Werror>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  add_compile_options(-Wno-restrict)  # GCC 12 misfires on "text" + std::string
+  # GCC 12 misfires on "text" + std::string and on vector::reserve.
+  add_compile_options(-Wno-restrict -Wno-alloc-size-larger-than)
 endif()
 
 find_package(Gecode REQUIRED)
+find_package(Cgraph REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(TBB REQUIRED)
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
@@ -40,7 +45,8 @@ target_compile_definitions(minreg PRIVATE MINREG_VERSION="${PROJECT_VERSION}")
 target_include_directories(minreg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(minreg PUBLIC Gecode::Gecode
-                             PRIVATE TBB::tbb Threads::Threads fmt::fmt nlohmann_json::nlohmann_json)
+                             PRIVATE Cgraph::Cgraph Iconv::Iconv TBB::tbb Threads::Threads fmt::fmt
+                                     $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Tests and benchmarks also see the private headers; the front ends do not.
 add_library(minreg_internals INTERFACE)
@@ -49,5 +55,15 @@ target_link_libraries(minreg_internals INTERFACE minreg fmt::fmt nlohmann_json::
 
 if(MINREG_TESTS)
   enable_testing()
-  add_subdirectory(tests)
 endif()
+if(MINREG_LLVM AND NOT CMAKE_LIBRARY_OUTPUT_DIRECTORY AND NOT MINREG_PYTHON)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
+foreach(part CLI:cli EXAMPLES:examples TESTS:tests BENCH:bench FUZZ:tests/fuzz LLVM:llvm PYTHON:python)
+  string(REPLACE ":" ";" part ${part})
+  list(GET part 0 name)
+  list(GET part 1 folder)
+  if(MINREG_${name} AND EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
