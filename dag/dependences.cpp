@@ -1,7 +1,5 @@
 #include "dag/dependences.hpp"
 
-#include <algorithm>
-
 namespace minreg {
 
 Rows<Instruction> readers_of(const Block& block) {
@@ -23,10 +21,7 @@ Dependences::Dependences(const Block& block) : readers(readers_of(block)) {
       if (!block.is_live_in(value)) predecessors.push(block.producer(value));
     }
     for (const Instruction earlier : block.after(instruction)) predecessors.push(earlier);
-    const auto row = predecessors.open_row();
-    std::ranges::sort(row);
-    predecessors.shrink_open_row(
-        static_cast<std::size_t>(std::unique(row.begin(), row.end()) - row.begin()));
+    predecessors.tidy_open_row();
     predecessors.close_row();
   }
   successors = predecessors.transposed(count);

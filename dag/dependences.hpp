@@ -8,6 +8,10 @@ namespace minreg {
 /// The end of the block from which a schedule is filled.
 enum class Direction : std::uint8_t { forward, backward };
 
+[[nodiscard]] constexpr Direction opposite(Direction direction) {
+  return direction == Direction::forward ? Direction::backward : Direction::forward;
+}
+
 /// A block's edges, by operand or by `after`. Every row is ascending and without repeats.
 struct Dependences {
   explicit Dependences(const Block& block);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -19,6 +21,13 @@ class Rows {
   void push(const Item& item) { items_.push_back(item); }
   [[nodiscard]] std::span<Item> open_row() { return std::span(items_).subspan(ends_.back()); }
   void shrink_open_row(std::size_t length) { items_.resize(ends_.back() + length); }
+  /// Sorts the open row and drops its repeats.
+  void tidy_open_row() {
+    const auto first = items_.begin() + ends_.back();
+    if (std::adjacent_find(first, items_.end(), std::greater_equal<>()) == items_.end()) return;
+    std::sort(first, items_.end());
+    items_.erase(std::unique(first, items_.end()), items_.end());
+  }
   void close_row() { ends_.push_back(static_cast<std::uint32_t>(items_.size())); }
 
   [[nodiscard]] std::size_t size() const { return ends_.size() - 1; }
