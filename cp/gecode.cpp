@@ -1,0 +1,82 @@
+#include "minreg/gecode.hpp"
+
+#include <fmt/core.h>
+
+#include "cp/branchers.hpp"
+#include "cp/propagator.hpp"
+#include "cp/schedule_space.hpp"
+
+namespace minreg::gecode {
+namespace {
+
+constexpr std::size_t table_memory = std::size_t{256} << 20;
+
+void require_positions(const Block& block, const Gecode::IntVarArgs& positions) {
+  if (static_cast<std::size_t>(positions.size()) != block.instruction_count()) {
+    throw Error(fmt::format("{} position variables for a block of {} instructions",
+                            positions.size(), block.instruction_count()));
+  }
+  if (Gecode::same(positions)) throw Error("two instructions have the same position variable");
+}
+
+std::shared_ptr<const cp::Problem> problem_of(const Block& block) {
+  return std::make_shared<cp::Problem>(block, Techniques());
+}
+
+void post_pressure(Gecode::Home& home, const Block& block, cp::Posting posting,
+                   std::string_view name) {
+  require_positions(block, posting.positions);
+  const cp::PressurePropagator& propagator = cp::find_propagator(name);
+  cp::require_total(block, propagator.largest_total,
+                    fmt::format("the {} propagator", propagator.name));
+  if (posting.limit < 0) home.fail();
+  Gecode::dom(home, posting.positions, 0, std::max(posting.positions.size() - 1, 0));
+  if (home.failed()) return;
+  posting.problem = problem_of(block);
+  posting.limit = std::min(posting.limit, posting.problem->ceiling);
+  propagator.post(home, posting);
+}
+
+}  // namespace
+
+// Gecode's post functions all take Home by value.
+// NOLINTBEGIN(performance-unnecessary-value-param)
+
+void dependences(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions) {
+  require_positions(block, positions);
+  cp::post_dependences(home, {problem_of(block), positions});
+}
+
+void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+              Pressure limit, std::string_view propagator) {
+  post_pressure(home, block, {nullptr, positions, limit}, propagator);
+}
+
+void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+              const Gecode::IntVar& limit, std::string_view propagator) {
+  cp::require_total(block, cp::largest_gecode_integer, "a Gecode variable");
+  if (Gecode::same(positions, limit)) throw Error("the limit is also a position variable");
+  Gecode::rel(home, limit, Gecode::IRT_GQ, 0);
+  post_pressure(home, block, {nullptr, positions, max_total_size, limit}, propagator);
+}
+
+void branch(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            const Branching& branching) {
+  require_positions(block, positions);
+  const Direction direction = branching.forward ? Direction::forward : Direction::backward;
+  cp::Guide guide = cp::make_guide(block, branching.guide, direction);
+  if (!branching.dominance_within) {
+    cp::branch_on_steps(home, positions, guide);
+    return;
+  }
+  auto trail = std::make_shared<cp::Trail>(problem_of(block), direction,
+                                           std::make_shared<RefutedTable>(table_memory));
+  trail->aim(*branching.dominance_within, std::move(guide));
+  cp::branch_on_moves(home, positions, std::move(trail));
+}
+
+// NOLINTEND(performance-unnecessary-value-param)
+
+Order order(const Gecode::IntVarArgs& positions) { return cp::order_of(positions); }
+
+}  // namespace minreg::gecode

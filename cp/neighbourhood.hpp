@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dag/dependences.hpp"
+#include "dag/random.hpp"
+
+namespace minreg::cp {
+
+/// A stretch of a schedule as a block of its own, whose instruction i is the one at `begin + i`.
+/// Each of its schedules, put in place of the stretch, gives a schedule of the whole.
+struct Neighbourhood {
+  std::size_t begin = 0;
+  Block block;
+  /// What is live all through the stretch and not read in it. It adds to every step's pressure.
+  Pressure passing = 0;
+};
+
+/// A schedule that is being improved one stretch at a time. `block` must outlive it.
+class Incumbent {
+ public:
+  explicit Incumbent(const Block& block);
+
+  void adopt(const Order& order);
+  /// Reorders the stretch by `order`, a schedule of the neighbourhood's block.
+  void rewrite(const Neighbourhood& neighbourhood, const Order& order);
+
+  [[nodiscard]] const Order& order() const { return order_; }
+  /// As pressure_profile().
+  [[nodiscard]] const std::vector<Pressure>& profile() const { return profile_; }
+
+  /// The steps [begin, end), all free to move.
+  [[nodiscard]] Neighbourhood window(std::size_t begin, std::size_t end) const;
+
+  /// The same steps, of which about `wanted` are free and the rest keep their order. The free ones
+  /// are clusters: a value's producer and readers, starting from values that are live at `peak`.
+  [[nodiscard]] Neighbourhood clusters(std::size_t begin, std::size_t end, std::size_t peak,
+                                       std::size_t wanted, Random& random) const;
+
+ private:
+  [[nodiscard]] Neighbourhood extract(std::size_t begin, const std::vector<bool>& free) const;
+  [[nodiscard]] bool is_needed_from(Value value, std::size_t step) const;
+
+  const Block* block_;
+  Rows<Instruction> readers_;
+  Order order_;
+  /// By instruction.
+  std::vector<std::size_t> steps_;
+  std::vector<Pressure> profile_;
+};
+
+}  // namespace minreg::cp

@@ -1,0 +1,49 @@
+#pragma once
+
+/// minreg's constraints and brancher, for a Gecode model of your own.
+///
+/// `positions` holds a different variable for each instruction: the step at which it runs, from 0.
+/// The functions keep no reference to `block`, and throw Error for arguments that do not fit it.
+
+#include <gecode/int.hh>
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "minreg/block.hpp"
+
+namespace minreg::gecode {
+
+/// The positions are a schedule: all different, and each instruction after those it depends on.
+void dependences(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions);
+
+/// The schedule's max pressure is at most `limit`. Post dependences() too.
+/// `propagator` is one of propagators(), or empty for the default.
+void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+              Pressure limit, std::string_view propagator = {});
+
+/// The same with a variable as the limit, to minimise. Once the positions are assigned, its least
+/// value is their max pressure. Refuses a block whose sizes add up to more than a variable holds.
+void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+              const Gecode::IntVar& limit, std::string_view propagator = {});
+
+struct Branching {
+  /// The order of trial: "su", "cluster" or "source".
+  std::string guide = "cluster";
+  /// Fill the steps from the first, not from the last.
+  bool forward = false;
+  /// Set this to the constant limit of pressure() to skip dominated schedules, which is far faster.
+  /// It keeps some solution only if nothing else constrains the positions, and it needs
+  /// Gecode::DFS on one thread. With a side constraint it can miss every solution.
+  std::optional<Pressure> dominance_within{};
+};
+
+/// Assigns the positions step by step. By default it skips no schedule and suits any engine.
+void branch(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            const Branching& branching = {});
+
+/// The order that assigned positions stand for.
+[[nodiscard]] Order order(const Gecode::IntVarArgs& positions);
+
+}  // namespace minreg::gecode
