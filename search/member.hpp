@@ -15,8 +15,7 @@ struct Standing {
   /// The pressure of `best`.
   Pressure upper = 0;
   Pressure lower = 0;
-  /// The question to work on: is there an order within this? One below `upper`, or the target
-  /// while that is open. Never below `lower`.
+  /// One below `upper`, and never below `lower`: is there an order within this?
   Pressure limit = 0;
 };
 

@@ -285,4 +285,18 @@ void Mover::finish(const Prefix& prefix, NodeOrder& order) const {
   }
 }
 
+NodeOrder Mover::replay(std::span<const Node> path, Pressure free_limit) {
+  NodeOrder order;
+  order.reserve(placed_.size());
+  Prefix prefix = start(free_limit);
+  order.assign(placed().begin(), placed().end());
+  for (const Node move : path) {
+    free_limit = std::max(free_limit, advance(prefix, move, INT64_MAX, free_limit).value_or(0));
+    order.insert(order.end(), placed().begin(), placed().end());
+  }
+  finish(prefix, order);
+  if (!forward_) std::ranges::reverse(order);
+  return order;
+}
+
 }  // namespace minreg

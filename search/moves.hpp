@@ -69,6 +69,9 @@ class Mover {
   /// Appends the nodes that a complete prefix lacks. None rises above the final total.
   void finish(const Prefix& prefix, NodeOrder& order) const;
 
+  /// The forward order of a path of moves from start(`free_limit`) to a complete prefix.
+  [[nodiscard]] NodeOrder replay(std::span<const Node> path, Pressure free_limit);
+
   /// The work done since the last call.
   Ticks take_ticks() { return std::exchange(ticks_, 0); }
 

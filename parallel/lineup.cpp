@@ -1,0 +1,137 @@
+#include "parallel/lineup.hpp"
+
+#include "parallel/threads.hpp"
+#include "search/members.hpp"
+
+namespace minreg {
+namespace {
+
+constexpr auto both_ends = {Direction::backward, Direction::forward};
+
+// Percentages of the memory.
+constexpr std::size_t table_memory = 50;
+constexpr std::size_t exact_memory = 20;
+constexpr std::size_t beam_memory = 4;
+constexpr std::size_t gecode_memory = 8;
+constexpr std::size_t gecode_memory_alone = 80;
+
+// Shares of the time.
+constexpr unsigned descending_weight = 24;
+constexpr unsigned ascending_weight = 8;
+constexpr unsigned beam_weight = 8;
+constexpr unsigned window_weight = 16;
+constexpr unsigned cut_weight = 24;
+constexpr unsigned gecode_weight = 1;
+
+constexpr std::size_t main_searches = 4;
+constexpr std::size_t largest_searchable = 30'000;
+constexpr Ticks first_slice = 20'000;
+constexpr Ticks longest_slice = 200'000;
+constexpr std::size_t round_table_bytes = std::size_t{1} << 20U;
+constexpr std::size_t bytes_released_per_microsecond = 8'000;
+
+}  // namespace
+
+Lineup::Lineup(const Block& block, const Plan& plan, Scoreboard& board, Interrupt& interrupt,
+               std::size_t memory)
+    : block_(block),
+      plan_(plan),
+      memory_(memory),
+      threads_(plan.threads()),
+      in_rounds_(plan.repeatable() && threads_ > 1),
+      random_(plan.options.seed),
+      table_(percent_of_memory(table_memory)),
+      portfolio_(
+          board, interrupt,
+          {.work = plan.work_limit,
+           .first_slice = first_slice,
+           .longest_slice = longest_slice,
+           .time_to_release = [this] {
+             return std::chrono::microseconds(table_.bytes() / bytes_released_per_microsecond);
+           }}) {}
+
+bool Lineup::can_search(const Network& network, std::size_t memory) {
+  return network.size() <= largest_searchable &&
+         DepthFirst::bytes(network) <= memory / 100 * exact_memory;
+}
+
+void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
+  refuted.drain_into(table_);
+  const auto has = [&](Technique technique) { return plan_.techniques.has(technique); };
+  if (has(Technique::cut_bound)) portfolio_.add(cut_bound(problem), cut_weight);
+  if (can_search(problem.network(), memory_)) {
+    add_exact_searches(problem);
+    for (const Direction direction : both_ends) {
+      if (!has(Technique::beam)) break;
+      portfolio_.add(
+          widening_beam(problem, direction, random_.next(), percent_of_memory(beam_memory)),
+          beam_weight);
+    }
+  }
+  if (has(Technique::windows)) {
+    portfolio_.add(window_search(problem, random_.next(), percent_of_memory(beam_memory)),
+                   window_weight);
+  }
+}
+
+void Lineup::add_exact_searches(const Problem& problem) {
+  if (!in_rounds_) busy_ = std::make_unique<BusyPrefixes>();
+  // The searches after the main ones keep every further thread at work on the same proofs.
+  const std::size_t room =
+      percent_of_memory(exact_memory) /
+      (DepthFirst::bytes(problem.network()) + (in_rounds_ ? round_table_bytes / 16 : 0));
+  const std::size_t count =
+      std::clamp<std::size_t>(room, 1, std::max<std::size_t>(main_searches, threads_));
+  for (std::size_t index = 0; index < count; ++index) {
+    const Direction direction = *(both_ends.begin() + index % 2);
+    DepthFirst::Sharing sharing = next_sharing();
+    if (index >= 2 || plan_.options.seed != 0) sharing.seed = random_.next();
+    if (index / 2 == 1) {
+      portfolio_.add(ascending_search(problem, direction, sharing, plan_.options.target),
+                     ascending_weight);
+    } else {
+      portfolio_.add(descending_search(problem, direction, sharing),
+                     index < 2 ? descending_weight : 0);
+    }
+  }
+}
+
+DepthFirst::Sharing Lineup::next_sharing() {
+  if (!in_rounds_) return {.table = &table_, .busy = busy_.get()};
+  const std::size_t bytes = std::min(round_table_bytes, percent_of_memory(1) / threads_);
+  return {.table = &round_tables_.emplace_back(bytes), .others = &table_};
+}
+
+void Lineup::add_gecode() {
+  const bool alone = plan_.algorithm == Plan::Algorithm::cp;
+  const cp::Setup setup{
+      .options = plan_.options.cp,
+      .techniques = plan_.techniques,
+      .seed = plan_.options.seed,
+      .memory_limit = percent_of_memory(alone ? gecode_memory_alone : gecode_memory),
+      .repeatable = in_rounds_};
+  for (auto& member : cp::members(block_, setup)) portfolio_.add(std::move(member), gecode_weight);
+}
+
+void Lineup::run() {
+  if (threads_ == 1) {
+    run([](std::size_t, const auto& job) { job(0); });
+  } else if (plan_.in_arena) {
+    run(for_each_in_arena);
+  } else {
+    in_new_arena(threads_, [&] { run(for_each_in_arena); });
+  }
+}
+
+void Lineup::run(const Portfolio::ForEach& for_each) {
+  if (in_rounds_) {
+    portfolio_.work_in_rounds(threads_, for_each, [&] {
+      for (RefutedTable& table : round_tables_) table.drain_into(table_);
+    });
+  } else {
+    for_each(threads_, [&](std::size_t) { portfolio_.work(); });
+    portfolio_.rethrow();
+  }
+}
+
+}  // namespace minreg

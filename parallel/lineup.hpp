@@ -1,0 +1,51 @@
+#pragma once
+
+#include <deque>
+
+#include "parallel/plan.hpp"
+#include "parallel/portfolio.hpp"
+#include "search/depth_first.hpp"
+#include "search/problem.hpp"
+
+namespace minreg {
+
+/// Chooses the members for a block, gives each its weight and memory, and owns what they share.
+class Lineup {
+ public:
+  /// `memory` is for the members. All three references must outlive the lineup.
+  Lineup(const Block& block, const Plan& plan, Scoreboard& board, Interrupt& interrupt,
+         std::size_t memory);
+
+  /// Whether the exact searches' quadratic tables fit in `memory`.
+  [[nodiscard]] static bool can_search(const Network& network, std::size_t memory);
+
+  /// `refuted` holds what earlier searches of `problem`, which must outlive the lineup, have shown.
+  void add_searches(const Problem& problem, RefutedTable& refuted);
+  void add_gecode();
+
+  /// Runs the members on the plan's threads until the solve is over.
+  void run();
+  /// The same on threads that `for_each` provides.
+  void run(const Portfolio::ForEach& for_each);
+
+ private:
+  void add_exact_searches(const Problem& problem);
+  [[nodiscard]] DepthFirst::Sharing next_sharing();
+  [[nodiscard]] std::size_t percent_of_memory(std::size_t percent) const {
+    return memory_ / 100 * percent;
+  }
+
+  const Block& block_;
+  const Plan& plan_;
+  std::size_t memory_;
+  unsigned threads_;
+  /// Slices then run in rounds, and each search keeps its refutations until the round ends.
+  bool in_rounds_;
+  Random random_;
+  RefutedTable table_;
+  std::deque<RefutedTable> round_tables_;
+  std::unique_ptr<BusyPrefixes> busy_;
+  Portfolio portfolio_;
+};
+
+}  // namespace minreg

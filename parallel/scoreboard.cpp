@@ -1,0 +1,110 @@
+#include "parallel/scoreboard.hpp"
+
+#include <fmt/core.h>
+
+namespace minreg {
+namespace {
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+}  // namespace
+
+Scoreboard::Scoreboard(const Block& block, const Options& options)
+    : block_(block),
+      options_(options),
+      best_(std::make_shared<const Order>(original_order(block))) {
+  result_.block = block.name();
+  result_.max_pressure = result_.original_pressure = max_pressure(block, *best_);
+  result_.found_by = "original";
+  result_.proved_by = "none";
+  result_.bound_reason = "No size is negative.";
+}
+
+std::optional<Standing> Scoreboard::standing() const {
+  const std::scoped_lock lock(mutex_);
+  const Pressure upper = result_.max_pressure;
+  if (result_.optimal() || upper <= options_.target.value_or(-1)) return std::nullopt;
+  return Standing{.best = best_, .upper = upper, .lower = result_.lower_bound, .limit = upper - 1};
+}
+
+Pressure Scoreboard::validated_pressure(std::string_view member, const Order& order) const {
+  try {
+    return max_pressure(block_, order);
+  } catch (const Error& fault) {
+    throw std::logic_error(
+        fmt::format("internal error: {} gave an invalid order: {}", member, fault.what()));
+  }
+}
+
+void Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
+  const Pressure pressure =
+      findings.order ? validated_pressure(member, *findings.order) : INT64_MAX;
+  const std::scoped_lock lock(mutex_);
+  spent_ += spent;
+  result_.statistics.nodes += findings.statistics.nodes;
+  result_.statistics.failures += findings.statistics.failures;
+  result_.statistics.propagations += findings.statistics.propagations;
+
+  const bool found = findings.order && pressure < result_.max_pressure;
+  const bool proved = findings.lower > result_.lower_bound;
+  if (found) {
+    best_ = std::make_shared<const Order>(*std::move(findings.order));
+    result_.max_pressure = pressure;
+    result_.found_by = member;
+  }
+  if (proved) {
+    result_.lower_bound = findings.lower;
+    result_.proved_by = member;
+    result_.bound_reason = std::move(findings.reason);
+  }
+  if (found || proved) report(member);
+}
+
+void Scoreboard::offer(std::string_view member, Order order) {
+  Findings findings;
+  findings.order = std::move(order);
+  post(member, std::move(findings));
+}
+
+void Scoreboard::report(std::string_view member) const {
+  if (result_.lower_bound > result_.max_pressure) {
+    throw std::logic_error(fmt::format(
+        "internal error: {} claims a bound of {}, but {} has an order of {}", result_.proved_by,
+        result_.lower_bound, result_.found_by, result_.max_pressure));
+  }
+  if (!options_.on_improvement) return;
+  options_.on_improvement({.block = block_.name(),
+                           .seconds = seconds_since(started_),
+                           .max_pressure = result_.max_pressure,
+                           .lower_bound = result_.lower_bound,
+                           .member = member,
+                           .order = *best_});
+}
+
+Ticks Scoreboard::spent() const {
+  const std::scoped_lock lock(mutex_);
+  return spent_;
+}
+
+Result Scoreboard::result() const {
+  const std::scoped_lock lock(mutex_);
+  Result result = result_;
+  result.order = *best_;
+  result.statistics.work = spent_ / ticks_per_work_unit;
+  result.seconds = seconds_since(started_);
+  return result;
+}
+
+Result Scoreboard::result_for(std::string_view member, Order order) {
+  if (order != *best_) {
+    result_.max_pressure = validated_pressure(member, order);
+    result_.found_by = member;
+    best_ = std::make_shared<const Order>(std::move(order));
+    if (result_.max_pressure < result_.original_pressure) report(member);
+  }
+  return result();
+}
+
+}  // namespace minreg

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <mutex>
+
+#include "search/member.hpp"
+
+namespace minreg {
+
+/// The best order and the lower bound of one block. Any thread may use it. Every order passes
+/// through here, and is validated and measured by the definition of pressure alone.
+class Scoreboard {
+ public:
+  /// Starts the clock, with the original order as the best.
+  Scoreboard(const Block& block, const Options& options);
+
+  [[nodiscard]] Clock::time_point started() const { return started_; }
+  /// Nothing once the best order is proved optimal or meets the target.
+  [[nodiscard]] std::optional<Standing> standing() const;
+  [[nodiscard]] bool settled() const { return !standing(); }
+
+  /// Keeps what is better than the standing. Throws std::logic_error if the findings are wrong.
+  void post(std::string_view member, Findings findings, Ticks spent = 0);
+  void offer(std::string_view member, Order order);
+  [[nodiscard]] Ticks spent() const;
+
+  [[nodiscard]] Result result() const;
+  /// The result for `order` even if the original order is better, as for the paper's heuristics.
+  [[nodiscard]] Result result_for(std::string_view member, Order order);
+
+ private:
+  [[nodiscard]] Pressure validated_pressure(std::string_view member, const Order& order) const;
+  void report(std::string_view member) const;
+
+  const Block& block_;
+  const Options& options_;
+  Clock::time_point started_ = Clock::now();
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Order> best_;
+  Result result_;
+  Ticks spent_ = 0;
+};
+
+}  // namespace minreg

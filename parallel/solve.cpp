@@ -1,0 +1,143 @@
+// The course of one solve: what is cheap comes first, and an easy block ends before the rest.
+
+#include <fmt/core.h>
+
+#include "parallel/lineup.hpp"
+#include "search/fast.hpp"
+#include "search/members.hpp"
+#include "search/reduction.hpp"
+
+namespace minreg {
+namespace {
+
+// The opening runs on the caller's thread, with a small table.
+constexpr Ticks opening_ticks = 100'000;
+constexpr Ticks opening_first_slice = 500;
+constexpr std::size_t opening_table_bytes = std::size_t{1} << 19U;
+
+// Some passes over the block cannot stop midway, so the deadline is brought forward by one.
+constexpr auto pass_time_per_kibibyte = std::chrono::nanoseconds(500);
+
+// Implied edges are sought across the whole of a block up to this size.
+constexpr std::size_t largest_reach = 20'000;
+
+class Solve {
+ public:
+  Solve(const Block& block, const Plan& plan)
+      : block_(block), plan_(plan), board_(block, plan.options) {}
+
+  Result run() {
+    if (plan_.algorithm == Plan::Algorithm::cp) {
+      cp::require_fit(block_, {plan_.options.cp, plan_.techniques, 0, plan_.memory_limit, false});
+    }
+    if (plan_.techniques.has(Technique::local_bound))
+      board_.post("local-bound", local_bound(block_));
+    if (plan_.options.threshold && !worth_scheduling(block_, *plan_.options.threshold))
+      return board_.result();
+    if (const ListScheduler* scheduler = plan_.list_scheduler) {
+      return board_.result_for(scheduler->name, scheduler->schedule(block_, Dependences(block_)));
+    }
+    if (board_.settled()) return board_.result();
+
+    const std::size_t base = checked_base_memory();
+    memory_ =
+        std::max(plan_.memory_limit - std::min(base, plan_.memory_limit), plan_.memory_limit / 16);
+    Interrupt interrupt(deadline(base), plan_.options.stop);
+    if (!interrupt.due())
+      plan_.algorithm == Plan::Algorithm::cp ? run_gecode(interrupt) : run_searches(interrupt);
+    return board_.result();
+  }
+
+ private:
+  [[nodiscard]] std::size_t checked_base_memory() const {
+    const std::size_t base = base_memory(block_);
+    if (base > plan_.options.memory_limit) {
+      throw Error(fmt::format("the block needs about {} MiB, more than the memory limit of {} MiB",
+                              (base >> 20U) + 1, plan_.options.memory_limit >> 20U));
+    }
+    return base;
+  }
+
+  [[nodiscard]] std::optional<Clock::time_point> deadline(std::size_t base) const {
+    if (!plan_.time_limit || plan_.algorithm == Plan::Algorithm::fast) return std::nullopt;
+    return board_.started() + *plan_.time_limit -
+           pass_time_per_kibibyte * static_cast<std::int64_t>(base >> 10U);
+  }
+
+  void run_gecode(Interrupt& interrupt) {
+    const Dependences dependences(block_);
+    for (const ListScheduler& scheduler : list_schedulers()) {
+      if (board_.settled() || interrupt.due()) return;
+      board_.offer(scheduler.name, scheduler.schedule(block_, dependences));
+    }
+    Lineup lineup(block_, plan_, board_, interrupt, memory_);
+    lineup.add_gecode();
+    if (!board_.settled()) lineup.run();
+  }
+
+  void run_searches(Interrupt& interrupt) {
+    const Problem problem(reduce_block(interrupt), plan_.techniques);
+    if (interrupt.due()) return;
+    if (plan_.algorithm == Plan::Algorithm::fast) return run_fast(problem, interrupt);
+    if (plan_.techniques.has(Technique::beam)) run_fast(problem, interrupt);
+    if (board_.settled()) return;
+
+    RefutedTable refuted(std::min(opening_table_bytes, memory_ / 16));
+    if (Lineup::can_search(problem.network(), memory_)) run_opening(problem, refuted, interrupt);
+    if (board_.settled() || interrupt.due()) return;
+
+    Lineup lineup(block_, plan_, board_, interrupt, memory_);
+    lineup.add_searches(problem, refuted);
+    if (plan_.techniques.has(Technique::gecode)) lineup.add_gecode();
+    lineup.run();
+  }
+
+  Reduced reduce_block(const Interrupt& interrupt) {
+    const std::size_t count = block_.instruction_count();
+    const bool thorough = plan_.algorithm != Plan::Algorithm::fast;
+    const bool far = thorough && count <= largest_reach && count * count / 8 <= memory_ / 2;
+    const std::size_t reach = far ? count : default_reach;
+    Reduced whole(Network(block_, plan_.techniques, reach));
+    Budget budget(fast_reduction_ticks(whole.network) + (thorough ? 100'000'000 : 0), &interrupt);
+    budget.spend(2 * whole.network.extent());
+    Reduced reduced = reduce(std::move(whole), plan_.techniques, budget, reach);
+    board_.post("reductions", {}, budget.spent());
+    return reduced;
+  }
+
+  void run_fast(const Problem& problem, const Interrupt& interrupt) {
+    const std::optional<Standing> standing = board_.standing();
+    if (!standing) return;
+    Budget budget(unlimited_ticks, &interrupt);
+    Findings findings;
+    findings.order =
+        fast_order(block_, problem, standing->limit,
+                   std::max(standing->lower, plan_.options.target.value_or(0)), budget);
+    board_.post("fast", std::move(findings), budget.spent());
+  }
+
+  void run_opening(const Problem& problem, RefutedTable& refuted, Interrupt& interrupt) {
+    Portfolio opening(board_, interrupt,
+                      {.work = std::min(plan_.work_limit, board_.spent() + opening_ticks),
+                       .first_slice = opening_first_slice + 4 * problem.network().extent(),
+                       .longest_slice = unlimited_ticks});
+    for (const Direction direction : {Direction::backward, Direction::forward}) {
+      opening.add(descending_search(problem, direction, {.table = &refuted}), 1);
+    }
+    opening.work();
+    opening.rethrow();
+  }
+
+  const Block& block_;
+  const Plan& plan_;
+  Scoreboard board_;
+  std::size_t memory_ = 0;
+};
+
+}  // namespace
+
+Result solve(const Block& block, const Plan& plan) { return Solve(block, plan).run(); }
+
+Result solve(const Block& block, const Options& options) { return solve(block, Plan(options)); }
+
+}  // namespace minreg

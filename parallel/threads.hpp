@@ -1,0 +1,20 @@
+#pragma once
+
+#include "parallel/portfolio.hpp"
+
+namespace minreg {
+
+/// `requested`, or the number of cores if that is 0.
+[[nodiscard]] unsigned thread_count(unsigned requested);
+
+/// Runs `job` in a oneTBB arena of its own, with at most `threads` threads.
+void in_new_arena(unsigned threads, const std::function<void()>& job);
+
+/// A Portfolio::ForEach on the current arena. The caller takes part, and while it waits it takes up
+/// no other block's work, which could keep it past its own deadline.
+void for_each_in_arena(std::size_t count, const std::function<void(std::size_t)>& job);
+
+/// The same, but while the caller waits it helps with any task of the arena.
+void for_each_in_open_arena(std::size_t count, const std::function<void(std::size_t)>& job);
+
+}  // namespace minreg

@@ -1,0 +1,94 @@
+// One greedy pass from each end. Where that would be quadratic, because the network is long or
+// wide, the same passes run on short windows of a list schedule.
+
+#include "search/fast.hpp"
+
+#include "heuristics/list_schedulers.hpp"
+#include "search/beam.hpp"
+#include "search/reduction.hpp"
+#include "search/timeline.hpp"
+
+namespace minreg {
+namespace {
+
+constexpr std::size_t largest_whole = 4096;
+constexpr Ticks whole_ticks_per_node = 300;
+constexpr Ticks whole_ticks_at_least = 300'000;
+constexpr std::size_t window_length = 128;
+
+struct Greedy {
+  std::optional<NodeOrder> order;
+  bool finished = true;
+};
+
+Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Ticks ticks_each,
+                    Budget& budget) {
+  Greedy best;
+  for (const Direction direction : {Direction::backward, Direction::forward}) {
+    if (limit < floor) break;
+    Budget own = budget.apart(ticks_each);
+    Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
+    best.finished &= beam.run(own);
+    budget.spend(own.spent() + 2 * problem.network().extent());
+    if (auto order = beam.order()) {
+      limit = problem.network().peak(*order) - 1;
+      best.order = std::move(order);
+    }
+  }
+  return best;
+}
+
+// Takes the highest windows first, and stops at those that a window already done stands above.
+void sweep(Timeline& timeline, std::size_t offset, Pressure floor, Techniques techniques,
+           Budget& budget) {
+  const std::size_t size = timeline.order().size();
+  std::vector<std::pair<Pressure, Timeline::Window>> windows;
+  for (std::size_t begin = 0, end = offset; begin < size; begin = end, end += window_length) {
+    const Timeline::Window window{begin, std::min(end, size)};
+    windows.emplace_back(timeline.peak(window), window);
+  }
+  std::ranges::stable_sort(windows, std::greater<>(),
+                           &std::pair<Pressure, Timeline::Window>::first);
+  for (const auto& [peak, window] : windows) {
+    if (peak <= floor || budget.interrupted()) return;
+    const Problem problem(
+        reduce(Reduced(Network(timeline.cut_out(window), techniques)), techniques, budget),
+        techniques);
+    if (const auto order = greedy_order(problem, peak - 1, floor, unlimited_ticks, budget).order) {
+      timeline.replace(window, problem.reduced().expand(*order));
+    }
+    floor = std::max(floor, timeline.peak(window));
+  }
+}
+
+}  // namespace
+
+std::optional<Order> fast_order(const Block& block, const Problem& problem, Pressure limit,
+                                Pressure floor, Budget& budget) {
+  const Network& network = problem.network();
+  const Reduced& reduced = problem.reduced();
+  Greedy whole{.order = std::nullopt, .finished = false};
+  if (network.size() <= largest_whole) {
+    whole = greedy_order(problem, limit, floor,
+                         whole_ticks_at_least + whole_ticks_per_node * network.size(), budget);
+  }
+  if (whole.finished)
+    return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
+
+  NodeOrder start = whole.order ? *std::move(whole.order) : reduced.project(original_order(block));
+  if (!budget.interrupted()) {
+    const ListScheduler& su_reduce = list_schedulers()[1];
+    NodeOrder listed = reduced.project(su_reduce.schedule(block, Dependences(block)));
+    budget.spend(20 * block.instruction_count());
+    if (network.peak(listed) < network.peak(start)) start = std::move(listed);
+  }
+  Timeline timeline(network, std::move(start));
+  for (const std::size_t offset : {window_length, window_length / 2}) {
+    sweep(timeline, offset, floor, problem.techniques(), budget);
+  }
+  return timeline.peak() <= limit ? std::optional(reduced.expand(timeline.order())) : std::nullopt;
+}
+
+Ticks fast_reduction_ticks(const Network& network) { return 1000 + 100 * network.extent(); }
+
+}  // namespace minreg

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "search/problem.hpp"
+
+namespace minreg {
+
+/// A good order of `block`, of which `problem` is the reduction, in near-linear time. Nothing if
+/// it finds none within `limit`. It is content with `floor`.
+[[nodiscard]] std::optional<Order> fast_order(const Block& block, const Problem& problem,
+                                              Pressure limit, Pressure floor, Budget& budget);
+
+/// The work that the reductions may take ahead of fast_order() if the whole is to stay linear.
+[[nodiscard]] Ticks fast_reduction_ticks(const Network& network);
+
+}  // namespace minreg

@@ -1,0 +1,41 @@
+#include "search/reduction.hpp"
+
+#include <array>
+
+namespace minreg {
+namespace {
+
+struct Pass {
+  Technique technique;
+  void (*run)(const Network&, Fusion&, Budget&);
+};
+
+// Series-parallel parts go first: contraction could hide one, and finds nothing more in it.
+constexpr std::array<Pass, 3> passes{{
+    {Technique::series_parallel, merge_series_parallel},
+    {Technique::contraction, contract},
+    {Technique::twins, order_twins},
+}};
+
+// A round must change this part of the network to earn another, which keeps the sum linear.
+constexpr std::size_t worthwhile_part = 16;
+
+}  // namespace
+
+Reduced reduce(Reduced reduced, Techniques techniques, Budget& budget, std::size_t reach) {
+  for (bool again = true; again;) {
+    const std::size_t size = reduced.network.size();
+    for (const Pass& pass : passes) {
+      if (!techniques.has(pass.technique) || budget.exhausted()) continue;
+      Fusion fusion(reduced.network);
+      pass.run(reduced.network, fusion, budget);
+      if (fusion.changes() == 0 || budget.interrupted()) continue;
+      budget.spend(3 * reduced.network.extent());
+      reduced = fusion.apply(reduced, techniques, reach);
+    }
+    again = size - reduced.network.size() > size / worthwhile_part;
+  }
+  return reduced;
+}
+
+}  // namespace minreg

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "search/budget.hpp"
+#include "search/fusion.hpp"
+
+namespace minreg {
+
+/// Applies the reductions below, round after round, while they pay and `budget` lasts.
+[[nodiscard]] Reduced reduce(Reduced reduced, Techniques techniques, Budget& budget,
+                             std::size_t reach = default_reach);
+
+/// Fuses each node that belongs right after its only predecessor, or right before its only
+/// successor, with that neighbour.
+void contract(const Network& network, Fusion& fusion, Budget& budget);
+
+/// Turns each series-parallel part that reads no share into one chain.
+void merge_series_parallel(const Network& network, Fusion& fusion, Budget& budget);
+
+/// Chains nodes that differ in nothing but their numbers.
+void order_twins(const Network& network, Fusion& fusion, Budget& budget);
+
+}  // namespace minreg
