@@ -1,0 +1,90 @@
+#include "dag/formats/names.hpp"
+
+#include <fmt/core.h>
+
+#include "dag/formats/numbers.hpp"
+#include "dag/formats/text.hpp"
+
+namespace minreg::formats {
+
+std::optional<Value> Names::find(std::string_view name) const {
+  const std::optional<Symbol> symbol = symbols_.find(name);
+  if (!symbol || value(*symbol) == no_value) return std::nullopt;
+  return value(*symbol);
+}
+
+Instruction Names::instruction(Symbol symbol, const Block& block) const {
+  const Meaning& meaning = meanings_[symbol];
+  return meaning.label != no_instruction ? meaning.label : block.producer(meaning.value);
+}
+
+Symbol Names::check_text(std::string_view text, std::string_view what) {
+  if (text.empty()) throw Error(fmt::format("the {} is empty", what));
+  if (!is_utf8(text) || text.find('\0') != std::string_view::npos) {
+    throw Error(fmt::format("the {} {} is not UTF-8 text", what, shown(text)));
+  }
+  const Symbol symbol = symbols_.intern(text);
+  if (symbol == meanings_.size()) meanings_.emplace_back();
+  return symbol;
+}
+
+Symbol Names::check_new_value(std::string_view name) {
+  const Symbol symbol = check_text(name, "name");
+  if (value(symbol) != no_value) throw Error(fmt::format("value {} is defined twice", shown(name)));
+  if (meanings_[symbol].constant && !is_number(name)) {
+    throw Error(fmt::format("value {} is used before its definition, as a constant", shown(name)));
+  }
+  return symbol;
+}
+
+Symbol Names::check_new_label(std::string_view name) {
+  const Symbol symbol = check_text(name, "label");
+  if (meanings_[symbol].label != no_instruction) {
+    throw Error(fmt::format("label {} is defined twice", shown(name)));
+  }
+  // Another order could put the label first, and that `after` would then mean the label.
+  if (meanings_[symbol].in_after) {
+    throw Error(fmt::format(
+        "label {} is ambiguous: an earlier 'after' means the value of that name", shown(name)));
+  }
+  return symbol;
+}
+
+Symbol Names::check_constant(std::string_view spelling) {
+  if (!is_constant(spelling)) throw Error(fmt::format("{} is not a constant", shown(spelling)));
+  const Symbol symbol = check_text(spelling, "constant");
+  if (value(symbol) != no_value && !is_number(spelling)) {
+    throw Error(fmt::format("constant {} is also the name of a value", shown(spelling)));
+  }
+  return symbol;
+}
+
+Symbol Names::check_value(std::string_view name) const {
+  const std::optional<Symbol> symbol = symbols_.find(name);
+  if (symbol && value(*symbol) != no_value) return *symbol;
+  if (symbol && meanings_[*symbol].label != no_instruction) {
+    throw Error(fmt::format("{} is a label, not a value; only 'after' takes labels", shown(name)));
+  }
+  refuse_undefined(name, false);
+}
+
+Symbol Names::check_after(std::string_view name) const {
+  const std::optional<Symbol> symbol = symbols_.find(name);
+  if (!symbol || (value(*symbol) == no_value && meanings_[*symbol].label == no_instruction)) {
+    refuse_undefined(name, true);
+  }
+  return *symbol;
+}
+
+void Names::refuse_undefined(std::string_view name, bool labels_too) const {
+  Nearest nearest(name);
+  for (Symbol symbol = 0; symbol < meanings_.size(); ++symbol) {
+    if (value(symbol) != no_value || (labels_too && meanings_[symbol].label != no_instruction)) {
+      nearest.consider(symbols_[symbol]);
+    }
+  }
+  throw Error(fmt::format("undefined {} {}{}", labels_too ? "label or value" : "value", shown(name),
+                          nearest.hint()));
+}
+
+}  // namespace minreg::formats

@@ -1,0 +1,37 @@
+#pragma once
+
+// The words of a .dag line. DOT attributes that hold lists use them too.
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "minreg/listing.hpp"
+
+namespace minreg::formats {
+
+using Words = std::span<const std::string_view>;
+
+/// Splits at commas and white space, up to a '#'. '=' and ':' are words of their own, but "::"
+/// stays within its word. Returns the comment, with its '#'.
+std::string_view split_words(std::string_view line, std::vector<std::string_view>& words);
+
+[[nodiscard]] bool is_reserved(std::string_view word);
+
+/// Opcodes and the names of blocks have fewer forbidden spellings than other names.
+enum class Role : std::uint8_t { name, opcode, block };
+
+/// Appends `text` as one word. Text that cannot stand as a word (JSON, DOT and programs allow any)
+/// goes in double quotes with %XX for its awkward bytes, which to any other reader is a name too.
+void append_word(std::string& line, std::string_view text, Role role = Role::name);
+/// Undoes append_word(). Any other word, in quotes or not, stands for itself.
+[[nodiscard]] std::string text_of(std::string_view word, Role role = Role::name);
+
+/// Appends `name` or `name:size`.
+void append_value(std::string& line, std::string_view name, Pressure size);
+/// Reads `name[:size] ...` into `values`. Throws Error.
+void parse_values(Words words, std::vector<NamedValue>& values);
+
+}  // namespace minreg::formats
