@@ -1,0 +1,197 @@
+#include "block_stream.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <istream>
+
+#include "output.hpp"
+#include "pipe_buffer.hpp"
+#include "settings.hpp"
+
+namespace minreg::cli {
+namespace {
+
+class Hasher {
+ public:
+  template <typename Number>
+  void add(Number number) {
+    // The finaliser of SplitMix64.
+    state_ = (state_ ^ static_cast<std::uint64_t>(number)) + 0x9E3779B97F4A7C15U;
+    state_ = (state_ ^ state_ >> 30U) * 0xBF58476D1CE4E5B9U;
+    state_ = (state_ ^ state_ >> 27U) * 0x94D049BB133111EBU;
+    state_ ^= state_ >> 31U;
+  }
+  void add_all(std::span<const std::uint32_t> numbers) {
+    add(numbers.size());
+    for (const std::uint32_t number : numbers) add(number);
+  }
+  void add_text(std::string_view text) {
+    add(text.size());
+    for (const unsigned char byte : text) add(byte);
+  }
+  [[nodiscard]] std::uint64_t value() const { return state_; }
+
+ private:
+  std::uint64_t state_ = 0;
+};
+
+std::uint64_t fingerprint_of(const Listing& listing) {
+  const Block& block = listing.block();
+  Hasher hasher;
+  hasher.add_text(std::filesystem::path(listing.file()).filename().string());
+  hasher.add_text(block.name());
+  hasher.add(block.instruction_count());
+  for (Instruction instruction = 0; instruction < block.instruction_count(); ++instruction) {
+    hasher.add_all(block.operands(instruction));
+    hasher.add_all(block.after(instruction));
+    hasher.add_all(block.results(instruction));
+    hasher.add(block.scratch(instruction));
+  }
+  for (Value value = 0; value < block.value_count(); ++value) {
+    hasher.add(2 * block.size(value) + (block.is_live_out(value) ? 1 : 0));
+  }
+  return hasher.value();
+}
+
+bool is_pipe(const std::string& path) {
+  std::error_code error;
+  return path == "-" || std::filesystem::is_other(path, error);
+}
+
+}  // namespace
+
+Shard parse_shard(std::string_view text) {
+  const std::vector<std::string> parts = split(text, '/');
+  if (parts.size() == 2) {
+    const Shard shard{parse_whole(parts[0]), parse_whole(parts[1])};
+    if (shard.index >= 1 && shard.index <= shard.count) return shard;
+  }
+  throw Error(fmt::format("--shard takes I/N with I from 1 to N, not '{}'", text));
+}
+
+class BlockStream::OpenFile {
+ public:
+  OpenFile(const std::string& path, std::optional<Format> format, const std::stop_token& stop)
+      : name_(path == "-" ? "stdin" : path),
+        pipe_(is_pipe(path) ? std::make_unique<PipeBuffer>(path, stop) : nullptr),
+        stream_(pipe_.get()),
+        reader_(pipe_ ? ListingReader(stream_, name_, format) : ListingReader(path, format)) {}
+
+  std::optional<InputBlock> next(const Shard& shard) {
+    while (std::optional<Listing> listing = read()) {
+      const std::uint64_t fingerprint = fingerprint_of(*listing);
+      // Blocks are dealt in turn from a start that depends on the file alone, so jobs agree
+      // whatever the order of their arguments and whichever other files fail.
+      turn_ = (turn_ ? *turn_ + 1 : fingerprint) % shard.count;
+      if (*turn_ + 1 == shard.index) return InputBlock{std::move(*listing), fingerprint};
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool cut_short() const { return pipe_ && pipe_->cut_short(); }
+
+ private:
+  std::optional<Listing> read() {
+    std::optional<Listing> listing;
+    try {
+      listing = reader_.next();
+    } catch (const Error&) {
+      require_sound_pipe();
+      if (!cut_short()) throw;
+    }
+    require_sound_pipe();
+    return listing;
+  }
+
+  void require_sound_pipe() const {
+    if (!pipe_ || pipe_->fault() == 0) return;
+    errno = pipe_->fault();
+    throw file_error(name_, "read");
+  }
+
+  std::string name_;
+  std::unique_ptr<PipeBuffer> pipe_;
+  std::istream stream_;
+  ListingReader reader_;
+  std::optional<std::uint64_t> turn_;
+};
+
+BlockStream::BlockStream(const Inputs& inputs, FaultHandler on_fault, std::stop_token stop)
+    : inputs_{{}, inputs.format, inputs.shard},
+      on_fault_(std::move(on_fault)),
+      stop_(std::move(stop)) {
+  for (const std::string& path : inputs.paths) {
+    std::error_code ignored;
+    if (path == "-" || !std::filesystem::is_directory(path, ignored)) {
+      inputs_.paths.push_back(path);
+      continue;
+    }
+    try {
+      for (const auto& file : listings_under(path)) inputs_.paths.push_back(file.string());
+    } catch (const Error& error) {
+      report(error.what());
+    }
+  }
+}
+
+BlockStream::~BlockStream() = default;
+
+std::optional<InputBlock> BlockStream::next() {
+  if (read_ahead_.empty()) return read();
+  InputBlock block = std::move(read_ahead_.front());
+  read_ahead_.pop_front();
+  return block;
+}
+
+bool BlockStream::has_several() {
+  while (read_ahead_.size() < 2) {
+    std::optional<InputBlock> block = read();
+    if (!block) return false;
+    read_ahead_.push_back(std::move(*block));
+  }
+  return true;
+}
+
+std::optional<InputBlock> BlockStream::read() {
+  while (file_ || next_file_ < files().size()) {
+    try {
+      if (!file_) file_ = std::make_unique<OpenFile>(files()[next_file_++], inputs_.format, stop_);
+      if (std::optional<InputBlock> block = file_->next(inputs_.shard)) return block;
+      cut_short_ = cut_short_ || file_->cut_short();
+    } catch (const Error& error) {
+      report(error.what());
+    }
+    file_.reset();
+  }
+  return std::nullopt;
+}
+
+void BlockStream::report(std::string_view message) {
+  ++faults_;
+  on_fault_(message);
+}
+
+void BlockStream::exclude(const std::string& path) {
+  std::erase_if(inputs_.paths, [&](const std::string& file) { return same_file(file, path); });
+}
+
+bool BlockStream::includes(const std::string& path) const {
+  return std::ranges::any_of(files(), [&](const std::string& file) {
+    return same_file(file == "-" ? "/dev/stdin" : file, path);
+  });
+}
+
+std::optional<Inputs> BlockStream::rereadable() const {
+  if (std::ranges::any_of(files(), is_pipe)) return std::nullopt;
+  return inputs_;
+}
+
+std::string block_fault(const Listing& listing, std::string_view cause) {
+  return InputError(listing.file(), listing.line(),
+                    fmt::format("block {}: {}", listing.block().name(), cause))
+      .what();
+}
+
+}  // namespace minreg::cli

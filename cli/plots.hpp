@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "console.hpp"
+#include "minreg/listing.hpp"
+#include "minreg/solve.hpp"
+#include "output.hpp"
+
+namespace minreg::cli {
+
+/// The pictures of `solve --plot`. A folder gets one for each block; a file gets that of the block
+/// with the highest original pressure.
+class BlockPlots {
+ public:
+  explicit BlockPlots(const std::string& path);
+
+  void add(const Listing& listing, const Result& result);
+  void commit(Console& console);
+
+ private:
+  struct Solved {
+    Listing listing;
+    Result result;
+  };
+
+  [[nodiscard]] std::string unused_name(const std::string& block);
+
+  std::filesystem::path path_;
+  std::optional<Output> file_;
+  std::optional<Solved> highest_;
+  std::size_t blocks_ = 0;
+  std::set<std::string> names_;
+};
+
+/// Makes the folder if `path` ends in a slash. Returns whether `path` is a folder.
+[[nodiscard]] bool prepare_folder(const std::string& path);
+
+}  // namespace minreg::cli

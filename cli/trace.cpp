@@ -1,0 +1,28 @@
+#include "trace.hpp"
+
+#include <fmt/core.h>
+
+#include "json.hpp"
+#include "text.hpp"
+
+namespace minreg::cli {
+
+Trace::Trace(const std::string& path) : output_(path), csv_(extension_of(path) == "csv") {
+  if (csv_) output_.write("block,seconds,max_pressure,lower_bound,member\n");
+}
+
+void Trace::add(const Progress& progress) {
+  if (csv_) {
+    output_.write(fmt::format("{},{:.6f},{},{},{}\n", csv_cell(progress.block), progress.seconds,
+                              progress.max_pressure, progress.lower_bound,
+                              csv_cell(progress.member)));
+  } else {
+    output_.write(fmt::format(
+        R"({{"block":{},"seconds":{:.6f},"max_pressure":{},"lower_bound":{},"member":{}}}{})",
+        json_string(progress.block), progress.seconds, progress.max_pressure, progress.lower_bound,
+        json_string(progress.member), '\n'));
+  }
+  output_.reveal_if_new();
+}
+
+}  // namespace minreg::cli

@@ -1,0 +1,10 @@
+# Each source is one program, which is also a test: it must run and exit with 0.
+file(GLOB example_sources CONFIGURE_DEPENDS *.cpp)
+foreach(source ${example_sources})
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE minreg::minreg)
+  if(MINREG_TESTS)
+    add_test(NAME example_${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  endif()
+endforeach()
