@@ -1,0 +1,236 @@
+#include "cp/members.hpp"
+
+#include <gtest/gtest.h>
+
+#include "cp/neighbourhood.hpp"
+#include "cp/search.hpp"
+#include "tests/support/exhaustive.hpp"
+
+namespace minreg::cp {
+namespace {
+
+Setup setup_for(const CpOptions& options, Techniques techniques = {}) {
+  return {options, techniques, 0, std::size_t{256} << 20, true};
+}
+
+std::unique_ptr<Member> member_named(const std::string& name, const Block& block,
+                                     const cp::Setup& setup) {
+  for (std::unique_ptr<Member>& member : members(block, setup)) {
+    if (member->name() == name) return std::move(member);
+  }
+  throw std::logic_error("no member " + name);
+}
+
+struct Course {
+  Standing standing;
+  std::uint64_t nodes = 0;
+  Ticks ticks = 0;
+};
+
+/// Runs one member from the original order, in slices short enough to end inside its searches.
+Course drive(Member& member, const Block& block, int most_slices = INT_MAX) {
+  Course course{{std::make_shared<Order>(original_order(block))}};
+  Standing& standing = course.standing;
+  standing.upper = max_pressure(block, *standing.best);
+  for (int slice = 0; slice < most_slices && standing.lower < standing.upper; ++slice) {
+    standing.limit = standing.upper - 1;
+    Budget budget(3000);
+    const Findings findings = member.run(standing, budget);
+    if (findings.order) {
+      standing.best = std::make_shared<Order>(*findings.order);
+      standing.upper = max_pressure(block, *findings.order);
+      EXPECT_LE(standing.upper, standing.limit);
+    }
+    standing.lower = std::max(standing.lower, findings.lower);
+    course.nodes += findings.statistics.nodes;
+    course.ticks += budget.spent();
+    if (findings.retired) break;
+  }
+  return course;
+}
+
+void expect_optima(const std::string& name, const cp::Setup& setup, std::uint64_t seeds,
+                   std::size_t instructions) {
+  const bool narrow = setup.options.model == "matrix" || setup.options.propagator == "cumulative";
+  for (std::uint64_t seed = 0; seed < seeds && !testing::Test::HasFailure(); ++seed) {
+    const Block block = test::random_block(seed, instructions - seed % 5);
+    if (narrow && pressure_ceiling(block) > largest_gecode_integer) continue;
+    const Standing end = drive(*member_named(name, block, setup), block).standing;
+    const Pressure optimum = test::exhaustive_optimum(block);
+    EXPECT_EQ(std::pair(end.lower, end.upper), std::pair(optimum, optimum))
+        << name << "\n"
+        << test::describe(block);
+  }
+}
+
+TEST(CpMembers, EachGuideEndAndPropagatorProvesTheOptimum) {
+  for (const Choice& propagator : propagators()) {
+    for (const std::string branching : {"su", "cluster", "source"}) {
+      const cp::Setup setup =
+          setup_for({.propagator = std::string(propagator.name), .branching = branching});
+      for (const std::string& name :
+           {"cp-" + branching + "-forward", "cp-" + branching + "-backward"}) {
+        expect_optima(name, setup, 60, 14);
+      }
+    }
+  }
+  expect_optima("cp-bound", setup_for({}), 100, 14);
+}
+
+TEST(CpMembers, TheMatrixModelProvesTheOptimum) {
+  for (const char* direction : {"forward", "backward"}) {
+    expect_optima("cp-matrix", setup_for({.model = "matrix", .direction = direction}), 80, 8);
+  }
+}
+
+TEST(CpMembers, AnyMixOfTechniquesProvesTheOptimum) {
+  constexpr std::array rules{Technique::free_moves,      Technique::lazy_moves,
+                             Technique::refuted_table,   Technique::cut_backjump,
+                             Technique::implied_edges,   Technique::ancestor_counts,
+                             Technique::cut_precedences, Technique::restarts};
+  for (std::uint64_t seed = 0; seed < 8U << rules.size() && !HasFailure(); ++seed) {
+    Techniques techniques;
+    for (std::size_t rule = 0; rule < rules.size(); ++rule) {
+      if ((seed >> (3 + rule) & 1U) != 0) techniques = techniques.without(rules[rule]);
+    }
+    const Block block = test::random_block(seed, 8);
+    const cp::Setup setup =
+        setup_for({.propagator = seed % 2 == 0 ? "timetable" : "cut"}, techniques);
+    const char* name = seed % 4 < 2 ? "cp-su-forward" : "cp-su-backward";
+    const Standing end = drive(*member_named(name, block, setup), block).standing;
+    const Pressure optimum = test::exhaustive_optimum(block);
+    EXPECT_EQ(std::pair(end.lower, end.upper), std::pair(optimum, optimum))
+        << test::describe(block);
+  }
+}
+
+TEST(CpMembers, RecomputationDistanceChangesNoAnswer) {
+  // Without the move rules the trees are deep enough for the distance to matter.
+  const Techniques bare =
+      Techniques().without(Technique::free_moves).without(Technique::lazy_moves);
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    const Block block = test::random_block(seed, 14);
+    const Pressure optimum = test::exhaustive_optimum(block);
+    std::optional<Course> first;
+    for (const unsigned distance : {1U, 8U, UINT_MAX}) {
+      const cp::Setup setup = setup_for(
+          {.propagator = seed % 2 == 0 ? "timetable" : "cut", .commit_distance = distance},
+          seed % 3 == 0 ? Techniques() : bare);
+      const Course course = drive(*member_named("cp-cluster-backward", block, setup), block);
+      if (!first) first = course;
+      ASSERT_EQ(course.standing.lower, optimum) << test::describe(block);
+      ASSERT_EQ(*course.standing.best, *first->standing.best) << test::describe(block);
+      ASSERT_EQ(course.nodes, first->nodes) << test::describe(block);
+    }
+  }
+}
+
+TEST(CpMembers, RepeatTheirWorkExactly) {
+  const Block block = test::random_block(7, 150);
+  for (const char* name : {"cp-su-forward", "cp-bound", "cp-lns"}) {
+    const Course once = drive(*member_named(name, block, setup_for({})), block, 200);
+    const Course again = drive(*member_named(name, block, setup_for({})), block, 200);
+    EXPECT_GT(once.nodes, 0U);
+    EXPECT_EQ(std::tie(once.nodes, once.ticks, *once.standing.best),
+              std::tie(again.nodes, again.ticks, *again.standing.best));
+  }
+}
+
+TEST(CpMembers, NeighbourhoodSearchAloneFindsTheOptimumOfSmallBlocks) {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const Block block = test::random_block(seed, 14);
+    const Standing end = drive(*member_named("cp-lns", block, setup_for({})), block, 150).standing;
+    EXPECT_EQ(end.upper, test::exhaustive_optimum(block)) << test::describe(block);
+    EXPECT_EQ(end.lower, 0);
+  }
+}
+
+TEST(CpMembers, RefuseWhatTheyCannotHold) {
+  Block wide;
+  wide.add_live_out(wide.add_live_in(largest_gecode_integer + 1));
+  EXPECT_NO_THROW(require_fit(wide, setup_for({})));
+  EXPECT_THROW(require_fit(wide, setup_for({.propagator = "cumulative"})), Error);
+  EXPECT_THROW(require_fit(wide, setup_for({.model = "matrix"})), Error);
+
+  Block long_block;
+  for (int count = 0; count < 1000; ++count) long_block.add({});
+  EXPECT_THROW(require_fit(long_block, setup_for({.model = "matrix"})), Error);
+  cp::Setup cramped = setup_for({});
+  cramped.memory_limit = 10'000;
+  EXPECT_TRUE(members(long_block, cramped).empty());
+}
+
+TEST(CpMembers, RejectBadOptions) {
+  for (const CpOptions& options : {CpOptions{.model = "grid"},
+                                   {.propagator = "energy"},
+                                   {.branching = "random"},
+                                   {.direction = "up"},
+                                   {.commit_distance = 0},
+                                   {.model = "matrix", .propagator = "cut"}}) {
+    EXPECT_THROW(validate(options), Error);
+  }
+}
+
+/// Instructions that depend on nothing and define nothing, placed one at a time: the deepest path.
+struct IdleSearch {
+  explicit IdleSearch(std::size_t path_memory) {
+    for (int count = 0; count < 200; ++count) block.add({});
+    const Techniques bare =
+        Techniques().without(Technique::free_moves).without(Technique::lazy_moves);
+    Budget budget;
+    search.emplace(block, Recipe{&find_propagator(""), bare, 1, path_memory}, Direction::forward,
+                   std::make_shared<RefutedTable>(1 << 20), budget);
+  }
+  Search::Verdict run(Budget budget) {
+    search->ask(0, make_guide(block, "source", Direction::forward));
+    return search->run(budget);
+  }
+
+  Block block;
+  std::optional<Search> search;
+};
+
+TEST(CpSearch, KeepsFewerClonesWhenMemoryIsShort) {
+  IdleSearch idle(1 << 20);
+  EXPECT_EQ(idle.run(Budget()), Search::Verdict::abandoned);
+  while (idle.run(Budget()) == Search::Verdict::abandoned) ASSERT_FALSE(idle.search->hopeless());
+  EXPECT_EQ(idle.search->order(), original_order(idle.block));
+
+  IdleSearch starved(1000);
+  while (!starved.search->hopeless()) ASSERT_EQ(starved.run(Budget()), Search::Verdict::abandoned);
+}
+
+TEST(CpSearch, AnInterruptProvesNothing) {
+  IdleSearch idle(1 << 26);
+  Interrupt interrupt(std::nullopt, {});
+  interrupt.raise();
+  EXPECT_EQ(idle.run(Budget(unlimited_ticks, &interrupt)), Search::Verdict::abandoned);
+  EXPECT_EQ(idle.run(Budget()), Search::Verdict::found);
+}
+
+TEST(CpNeighbourhood, AnyOrderOfItFitsBackWithThePressureThatItPredicts) {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    const Block block = test::random_block(seed, 40);
+    Random random(seed);
+    Incumbent incumbent(block);
+    incumbent.adopt(original_order(block));
+    for (int round = 0; round < 4; ++round) {
+      const std::size_t begin = random.below(30U);
+      const std::size_t end = begin + 2 + random.below(39 - begin);
+      const Neighbourhood part = round % 2 == 0
+                                     ? incumbent.window(begin, end)
+                                     : incumbent.clusters(begin, end, begin + 1, 6, random);
+      Budget budget;
+      Search search(part.block, {&find_propagator("")}, Direction::backward, nullptr, budget);
+      search.ask(max_total_size,
+                 make_guide(part.block, "source", Direction::backward).shaken(random, 64));
+      ASSERT_EQ(search.run(budget), Search::Verdict::found);
+      incumbent.rewrite(part, search.order());
+      ASSERT_EQ(incumbent.profile(), pressure_profile(block, incumbent.order()))
+          << test::describe(block);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace minreg::cp
