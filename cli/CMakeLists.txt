@@ -9,6 +9,6 @@ target_link_libraries(minreg_command
 # the two files that hold heavy headers.
 set_target_properties(minreg_command PROPERTIES OUTPUT_NAME minreg UNITY_BUILD ON
                       UNITY_BUILD_BATCH_SIZE 0 RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-set_source_files_properties(arguments.cpp json.cpp no_plots.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(arguments.cpp json.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_options(minreg_command PRIVATE $<$<CONFIG:Release>:-O1>)

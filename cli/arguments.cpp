@@ -102,8 +102,8 @@ void add_compare(CLI::App& app, Words& words, CompareRequest& request) {
       ->option_text("A,B,...");
   add_word(command, "--reference", "A", words.reference,
            "Seeks the optimum where none of them proves it (default portfolio), or none");
-  CLI::Option* json = command.add_flag("--json", words.json, "Print one JSON object");
-  command.add_flag("--csv", request.csv, "Print CSV")->excludes(json);
+  command.add_flag("--json", words.json, "Print one JSON object");
+  command.add_flag("--csv", request.csv, "Print CSV");
   command.add_flag("--per-block", request.per_block, "A row for each block and configuration");
   add_word(command, "--plot", "PATH", request.plot,
            "Draw ratios as FILE.svg and proofs as FILE-proved.svg, or both into FOLDER/");
@@ -156,6 +156,7 @@ void complete(CompareRequest& request, Words& words) {
   reclaim_files(words);
   request.inputs = inputs_of(words);
   request.json = words.json;
+  if (request.json && request.csv) throw Error("choose one of --json and --csv");
   std::ignore = make_options("", words.assignments);  // Blames a bad flag on no configuration.
   if (words.configurations.empty()) words.configurations = {default_comparison};
   for (const std::string& list : words.configurations) {

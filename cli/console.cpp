@@ -19,11 +19,12 @@ constexpr std::string_view erase_line = "\r\x1b[K";
 // A fault on standard error has nowhere to be reported.
 void write_aside(std::string_view text) { std::ignore = write_all(STDERR_FILENO, text); }
 
-/// One short of the width, since writing the last column wraps on some terminals.
+/// A line that wraps cannot be erased, so this leaves room for the cursor and an echoed "^C".
 std::size_t usable_columns() {
+  constexpr std::size_t margin = 3;
   winsize size{};
-  const bool known = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
-  return known ? size.ws_col - 1U : 79;
+  const bool known = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > margin;
+  return (known ? size.ws_col : 80U) - margin;
 }
 
 bool in_background() {

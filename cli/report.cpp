@@ -10,7 +10,7 @@
 namespace minreg::cli {
 namespace {
 
-constexpr std::string_view row_layout = "{:>7} {:>10} {:>10} {:>10}  {:<10} {:>10}  {}\n";
+constexpr std::string_view row_layout = "{:>6} {:>9} {:>9} {:>9}  {:<10} {:>8}  {}\n";
 
 std::string change_text(long double before, long double after) {
   std::string text = fmt::format("{:.0f} -> {:.0f}", before, after);
