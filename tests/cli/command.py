@@ -1,0 +1,91 @@
+"""Runs the real command, from the build folder in MINREG_BUILD, and makes blocks for it."""
+
+import contextlib
+import json
+import os
+import random
+import resource
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+MINREG = Path(os.environ.get("MINREG_BUILD", ROOT / "build")).resolve() / "minreg"
+EXAMPLES = ROOT / "examples"
+PATIENCE = 120  # seconds; only a hang should reach it
+
+
+def minreg(*arguments, status=0, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    command = [MINREG, *map(str, arguments)]
+    done = subprocess.run(command, text=True, timeout=PATIENCE, check=False, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+@contextlib.contextmanager
+def running(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    with subprocess.Popen([MINREG, *map(str, arguments)], text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def disk_of(size):
+    """Options under which no file can grow past `size` bytes, as on a full disk."""
+    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
+
+
+def parsed(lines):
+    return [json.loads(line) for line in lines.splitlines()]
+
+
+def solved(*arguments, **options):
+    return parsed(minreg("solve", "--json", *arguments, **options).stdout)
+
+
+def names(results):
+    return [result["block"] for result in results]
+
+
+def pressures(path):
+    """Each block's name and its pressure as the file stands."""
+    blocks = parsed(minreg("check", "--json", path).stdout)
+    return [(block["block"], block["max_pressure"]) for block in blocks]
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text)
+    return path
+
+
+def sum_block(name, terms=4):
+    """All the loads, then their sum: pressure `terms` as written, and 2 at best."""
+    loads = ["s0 = load"] + [f"x{term} = load" for term in range(1, terms)]
+    adds = [f"s{term} = add s{term - 1}, x{term}" for term in range(1, terms)]
+    return "\n".join([f"block {name}", *loads, *adds, f"out s{terms - 1}", ""])
+
+
+def sum_blocks(count):
+    return "".join(sum_block(f"b{index}") for index in range(count))
+
+
+def hard_block(name, size=600):
+    """Random sharing over the whole block, far beyond any proof."""
+    draw = random.Random(1)
+    lines = [f"block {name}"]
+    for index in range(size):
+        operands = draw.sample(range(index), 3) if index >= size // 4 else []
+        lines.append(f"v{index}:{draw.randint(1, 9)} = op " + " ".join(f"v{o}" for o in operands))
+    return "\n".join([*lines, ""])

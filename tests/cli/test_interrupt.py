@@ -1,0 +1,75 @@
+"""Ctrl-C, and what a terminal shows."""
+
+import os
+import pty
+import select
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from command import (
+    PATIENCE,
+    hard_block,
+    names,
+    parsed,
+    pressures,
+    running,
+    sum_block,
+    sum_blocks,
+    wait_until,
+    write,
+)
+
+ENDLESS = ("--time-limit=inf", "--threads=1", "--trace=trace")
+
+
+def improved(block):
+    lines = Path("trace").read_text().split("\n")[:-1] if Path("trace").exists() else []
+    steps = [step for step in parsed("\n".join(lines)) if step["block"] == block]
+    return len({step["max_pressure"] for step in steps}) > 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_keeps_the_best_so_far_and_every_block(number):
+    path = write("a.dag", sum_block("first") + hard_block("hard") + sum_blocks(3))
+    with running("solve", path, "--json", "-o", path, "--results=done", *ENDLESS) as process:
+        wait_until(lambda: improved("hard"))
+        process.send_signal(number)
+        _, hard = parsed(process.communicate(timeout=PATIENCE)[0])
+    assert process.returncode == 128 + number
+    assert hard["max_pressure"] < hard["original_pressure"]
+    unstarted = [("b0", 4), ("b1", 4), ("b2", 4)]
+    assert pressures(path) == [("first", 2), ("hard", hard["max_pressure"]), *unstarted]
+    assert names(parsed(Path("done").read_text())) == ["first"]
+
+
+def test_an_interrupt_ends_the_wait_for_a_pipe_and_replaces_nothing():
+    path = write("out.dag", "precious")
+    with running("solve", "-", "-o", path, stdin=subprocess.PIPE) as process:
+        process.stdin.write(sum_block("half"))
+        process.stdin.flush()
+        wait_until(lambda: list(Path().glob(".minreg-*")))
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 130
+        assert process.stdout.read() == ""
+    assert path.read_text() == "precious"
+
+
+def test_a_terminal_sees_counts_time_left_and_live_bounds():
+    path = write("a.dag", sum_blocks(2) + hard_block("hard") + sum_block("last"))
+    screen, terminal = pty.openpty()
+    shown = bytearray()
+
+    def shows(text):
+        while select.select([screen], [], [], 0)[0]:
+            shown.extend(os.read(screen, 4096))
+        return text in shown
+
+    with running("solve", path, "--json", *ENDLESS, stderr=terminal, env={}) as process:
+        wait_until(lambda: shows(b"] 2/4, ") and shows(b" left  hard: best "))
+        process.send_signal(signal.SIGINT)
+        assert names(parsed(process.communicate(timeout=PATIENCE)[0])) == ["b0", "b1", "hard"]
+    assert shows(b"\r\x1b[Kminreg: interrupted")
+    os.close(screen)
+    os.close(terminal)
