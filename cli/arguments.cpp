@@ -8,6 +8,7 @@
 
 #include "commands.hpp"
 #include "settings.hpp"
+#include "text.hpp"
 
 namespace minreg::cli {
 namespace {
@@ -139,6 +140,20 @@ ListingDestination destination_of(const Words& words) {
   return {words.output, format_of(words.output).value_or(of_input)};
 }
 
+// Whoever takes --plot or --trace for a plain switch puts a listing after it, which must survive.
+
+void check_plot_path(const std::string& path) {
+  std::error_code error;
+  const std::string extension = extension_of(path);
+  if (extension.empty() || extension == "svg" || std::filesystem::is_directory(path, error)) return;
+  throw Error(fmt::format("--plot takes FILE.svg or FOLDER/, not '{}'", path));
+}
+
+void check_trace_path(const std::string& path) {
+  if (format_of(path).value_or(Format::json) == Format::json) return;
+  throw Error(fmt::format("--trace takes the name of a log to write, not the listing '{}'", path));
+}
+
 /// `--algorithms` takes every word that follows it; those that are files go back to the inputs.
 void reclaim_files(Words& words) {
   const auto is_file = [](const std::string& word) {
@@ -154,6 +169,7 @@ void reclaim_files(Words& words) {
 
 void complete(CompareRequest& request, Words& words) {
   reclaim_files(words);
+  check_plot_path(request.plot);
   request.inputs = inputs_of(words);
   request.json = words.json;
   if (request.json && request.csv) throw Error("choose one of --json and --csv");
@@ -176,6 +192,8 @@ void complete(CompareRequest& request, Words& words) {
 }
 
 void complete(SolveRequest& request, const Words& words) {
+  check_plot_path(request.plot);
+  check_trace_path(request.trace);
   request.inputs = inputs_of(words);
   request.options = make_options(words.algorithm, words.assignments);
   request.json = words.json;

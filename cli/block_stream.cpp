@@ -64,7 +64,7 @@ bool is_pipe(const std::string& path) {
 
 Shard parse_shard(std::string_view text) {
   const std::vector<std::string> parts = split(text, '/');
-  if (parts.size() == 2) {
+  if (parts.size() == 2 && text.find_first_not_of("0123456789/") == std::string_view::npos) {
     const Shard shard{parse_whole(parts[0]), parse_whole(parts[1])};
     if (shard.index >= 1 && shard.index <= shard.count) return shard;
   }

@@ -33,8 +33,13 @@ std::optional<fs::path> follow_links(fs::path path) {
   return std::nullopt;
 }
 
-bool same_inode(const struct stat& first, const struct stat& second) {
-  return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+/// Opening such a path again would give a second offset, and the two would overwrite each other.
+bool names_stream(const std::string& path, int descriptor) {
+  struct stat named {};
+  struct stat stream {};
+  return path != "/dev/null" && ::stat(path.c_str(), &named) == 0 &&
+         ::fstat(descriptor, &stream) == 0 && named.st_dev == stream.st_dev &&
+         named.st_ino == stream.st_ino;
 }
 
 }  // namespace
@@ -43,6 +48,8 @@ Output::Output(std::string path) : path_(std::move(path)) {
   if (is_standard_output(path_)) {
     path_ = "standard output";
     file_ = Descriptor(::dup(STDOUT_FILENO));
+  } else if (names_stream(path_, STDERR_FILENO)) {
+    file_ = Descriptor(::dup(STDERR_FILENO));
   } else {
     std::error_code error;
     const fs::file_type type = fs::status(path_, error).type();
@@ -124,11 +131,7 @@ void write_file(const std::string& path, std::string_view text) {
 }
 
 bool is_standard_output(const std::string& path) {
-  if (path == "-") return true;
-  struct stat named {};
-  struct stat ours {};
-  return path != "/dev/null" && ::stat(path.c_str(), &named) == 0 &&
-         ::fstat(STDOUT_FILENO, &ours) == 0 && same_inode(named, ours);
+  return path == "-" || names_stream(path, STDOUT_FILENO);
 }
 
 bool same_file(const std::string& first, const std::string& second) {

@@ -86,7 +86,8 @@ def test_a_full_standard_output_is_an_error(command):
 @pytest.mark.parametrize("source", ["in", "in/a.dag"])
 def test_nothing_partial_or_foreign_overwrites_an_input(flags, source):
     path = write("in/a.dag", sum_blocks(4))
-    assert "a.dag" in minreg("solve", source, *flags, "in/../in/a.dag", status=1).stderr
+    Path("alias").symlink_to(path)
+    assert "alias" in minreg("solve", source, *flags, "alias", status=1).stderr
     assert path.read_text() == sum_blocks(4)
 
 
@@ -101,6 +102,14 @@ def test_a_listing_on_standard_output_is_alone_there(name):
         done = minreg("solve", "-", "-o", name, input=sum_block("a"), stdout=log)
     assert pressures("log.dag") == [("earlier", 4), ("a", 2)]
     assert "proved optimal" in done.stderr
+
+
+def test_a_file_on_standard_error_shares_it_with_the_messages():
+    with open("log", "w") as log:
+        minreg("solve", "-", "-o", "-", "--trace=/dev/stderr", input=sum_block("a"), stderr=log)
+    text = Path("log").read_text()
+    assert text.startswith('{"block":"a"')
+    assert "proved optimal" in text
 
 
 def test_a_closed_pipe_ends_the_run_quietly_unless_a_file_is_owed():
