@@ -6,6 +6,7 @@
 // other instruction does not fit, that instruction follows the pivot; likewise the other way round.
 
 #include <mutex>
+#include <numeric>
 
 #include "cp/propagator.hpp"
 #include "search/min_cut.hpp"
@@ -26,6 +27,8 @@ struct Pivot {
   Side own;
   /// What the step needs beyond the live total at that moment.
   Pressure overhead;
+  /// Its cut before any search, with the overhead.
+  Pressure height = 0;
 };
 
 /// Adds to `sides` what follows from the edges. False on a contradiction.
@@ -117,41 +120,46 @@ std::vector<Pivot> tightest_pivots(const Problem& problem, Flows& flows) {
   const Network& network = problem.network;
   Budget spare;
   Budget& budget = problem.meter.budget_or(spare);
+  NodeOrder nodes(network.size());
+  std::iota(nodes.begin(), nodes.end(), Node{0});
+  const std::vector<Pressure> original = network.profile(nodes);
   const std::size_t stride = 1 + network.size() * network.extent() / pivot_search_extent;
+  std::erase_if(nodes, [&](Node node) { return node % stride != stride / 2; });
+  std::ranges::stable_sort(nodes, std::greater{}, [&](Node node) { return original[node]; });
+
   std::vector<Side> sides(network.size());
-  std::vector<std::pair<Pressure, Pivot>> ranked;
-  for (std::size_t at = stride / 2; at < network.size() && !budget.interrupted(); at += stride) {
-    const auto node = static_cast<Node>(at);
-    const Step step = network.step(node);
-    const auto weigh = [&](const Pivot& pivot) {
-      start_sides(network, pivot, sides);
-      return std::pair(flows.cheapest(sides, problem.ceiling, budget) + pivot.overhead, pivot);
-    };
-    const auto before = weigh({node, Side::out, step.over_before});
-    const auto after = weigh({node, Side::in, step.over_after});
-    ranked.push_back(before.first >= after.first ? before : after);
-  }
-  std::ranges::stable_sort(ranked, std::greater{}, [](const auto& entry) { return entry.first; });
+  const auto weighed = [&](Pivot pivot) {
+    start_sides(network, pivot, sides);
+    pivot.height = flows.cheapest(sides, problem.ceiling, budget) + pivot.overhead;
+    return pivot;
+  };
   std::vector<Pivot> pivots;
-  for (const auto& entry : ranked) {
-    if (pivots.size() < most_pivots) pivots.push_back(entry.second);
+  for (const Node node : nodes) {
+    // No cut is above its step in the original order, so the rest cannot do better.
+    if (pivots.size() == most_pivots && original[node] <= pivots.back().height) break;
+    if (budget.interrupted()) break;
+    const Step step = network.step(node);
+    const Pivot before = weighed({node, Side::out, step.over_before});
+    const Pivot after = weighed({node, Side::in, step.over_after});
+    pivots.push_back(before.height >= after.height ? before : after);
+    std::ranges::stable_sort(pivots, std::greater{}, &Pivot::height);
+    if (pivots.size() > most_pivots) pivots.pop_back();
   }
   return pivots;
 }
 
 class Cut : public PositionPropagator<Cut> {
  public:
-  Cut(Gecode::Home& home, Gecode::ViewArray<View>& views, const Posting& posting)
+  Cut(Gecode::Home& home, Gecode::ViewArray<View>& views, const Posting& posting,
+      std::shared_ptr<Flows> flows, std::span<const Pivot> pivots)
       : PositionPropagator(home, views, posting),
-        flows_(std::make_shared<Flows>(problem().network)),
-        watches_(home, most_pivots),
-        sides_(home, most_pivots * problem().network.size()) {
-    std::size_t row = 0;
-    for (const Pivot& pivot : tightest_pivots(problem(), *flows_)) {
-      watches_[row] = {pivot, row, 0, unchecked};
-      start_sides(problem().network, pivot, sides_of(watches_[row++]));
+        flows_(std::move(flows)),
+        watches_(home, pivots.size()),
+        sides_(home, pivots.size() * problem().network.size()) {
+    for (std::size_t row = 0; row < pivots.size(); ++row) {
+      watches_[row] = {pivots[row], row};
+      start_sides(problem().network, pivots[row], sides_of(watches_[row]));
     }
-    watches_.drop_if([](const Watch& watch) { return watch.checked_limit != unchecked; });
   }
   Cut(Gecode::Space& home, Cut& other)
       : PositionPropagator(home, other),
@@ -177,18 +185,21 @@ class Cut : public PositionPropagator<Cut> {
       enforce(watch, pruner);
       if (pruner.failed()) return Gecode::ES_FAILED;
     }
-    return pruner.status();
+    if (pruner.status() != Gecode::ES_FIX) return pruner.status();
+    // With its pivot assigned and every side known, a watch has nothing to add to the timetable.
+    watches_.drop_if([&](const Watch& watch) {
+      return watch.checked_free == 0 && position(watch.pivot.node).assigned();
+    });
+    return watches_.empty() ? home.ES_SUBSUMED(*this) : Gecode::ES_FIX;
   }
 
  private:
-  static constexpr Pressure unchecked = -1;
-
   struct Watch {
     Pivot pivot;
     std::size_t row;
     /// The cut is sought again only when one of these two has changed.
-    std::ptrdiff_t checked_free;
-    Pressure checked_limit;
+    std::ptrdiff_t checked_free = -1;
+    Pressure checked_limit = -1;
   };
 
   [[nodiscard]] std::span<Side> sides_of(const Watch& watch) const {
@@ -256,7 +267,8 @@ class Cut : public PositionPropagator<Cut> {
 
 void post_cut(Gecode::Home& home, const Posting& posting) {
   post_timetable(home, posting);
-  Cut::post(home, posting);
+  const auto flows = std::make_shared<Flows>(posting.problem->network);
+  Cut::post(home, posting, flows, tightest_pivots(*posting.problem, *flows));
 }
 
 }  // namespace minreg::cp

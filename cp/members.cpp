@@ -13,10 +13,11 @@ namespace {
 constexpr auto models = std::to_array<Choice>({{"positions", ""}, {"matrix", ""}});
 constexpr auto directions = std::to_array<Choice>({{"forward", ""}, {"backward", ""}});
 
-// Gecode cannot stop within a clone or while it frees a path, so these also bound how far a search
+// Gecode cannot stop within a clone or while memory is freed, so these also bound how far a search
 // overshoots its time limit.
 constexpr std::size_t largest_matrix_bytes = std::size_t{24} << 20;
 constexpr std::size_t most_path_memory = std::size_t{32} << 20;
+constexpr std::size_t most_table_memory = std::size_t{128} << 20;
 /// Each node costs a pass over the block, so a larger one gets only neighbourhood search.
 constexpr std::size_t most_searched_whole = 8192;
 constexpr std::size_t most_searched_in_parts = 200'000;
@@ -75,7 +76,8 @@ void add_trees(const Block& block, const Setup& setup, Recipe recipe, std::size_
   const std::size_t spare = memory / roles.size() - fixed;
   recipe.path_memory = std::min(
       spare / 2, is_matrix(setup.options) ? 2 * most_path_memory : most_path_memory / roles.size());
-  const std::size_t table_memory = spare - recipe.path_memory;
+  const std::size_t table_memory =
+      std::min(spare - recipe.path_memory, most_table_memory / roles.size());
   std::shared_ptr<RefutedTable> table;
   for (TreeMember::Role& role : roles) {
     if (setup.repeatable || !table) {

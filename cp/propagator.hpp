@@ -73,12 +73,13 @@ class PositionPropagator
  public:
   using View = Gecode::Int::IntView;
 
-  static void post(Gecode::Home& home, const Posting& posting) {
+  /// `more` goes to the constructor.
+  static void post(Gecode::Home& home, const Posting& posting, const auto&... more) {
     if (home.failed()) return;
     Gecode::IntVarArgs variables = posting.positions;
     if (posting.peak) variables << *posting.peak;
     Gecode::ViewArray<View> views(home, variables);
-    auto* propagator = new (home) Derived(home, views, posting);
+    auto* propagator = new (home) Derived(home, views, posting, more...);
     // Subscribing would wake it only if there is a variable, and a block may be empty.
     View::schedule(home, *propagator, Gecode::Int::ME_INT_BND);
   }
@@ -90,7 +91,8 @@ class PositionPropagator
   std::size_t dispose(Gecode::Space& home) override {
     home.ignore(*this, Gecode::AP_DISPOSE);
     problem_.reset();
-    NaryPropagator::dispose(home);
+    // A Space fails itself before it is deleted, and then its subscriptions no longer matter.
+    if (!home.failed()) NaryPropagator::dispose(home);
     return sizeof(Derived);
   }
 
@@ -106,6 +108,8 @@ class PositionPropagator
   [[nodiscard]] View position(Instruction instruction) const {
     return x[static_cast<int>(instruction)];
   }
+
+  [[nodiscard]] std::span<View> positions() { return {x.begin(), problem_->network.size()}; }
 
   /// The most pressure that is still allowed.
   [[nodiscard]] Pressure limit() const {
@@ -130,8 +134,12 @@ class Pruner {
  public:
   explicit Pruner(Gecode::Space& home) : home_(&home) {}
 
-  void at_least(Gecode::Int::IntView view, int step) { note(view.gq(*home_, step)); }
-  void at_most(Gecode::Int::IntView view, int step) { note(view.lq(*home_, step)); }
+  void at_least(Gecode::Int::IntView view, int step) {
+    if (!failed_) note(view.gq(*home_, step));
+  }
+  void at_most(Gecode::Int::IntView view, int step) {
+    if (!failed_) note(view.lq(*home_, step));
+  }
 
   [[nodiscard]] bool failed() const { return failed_; }
   /// The verdict of a propagator that may find more once it has pruned.

@@ -11,57 +11,62 @@ namespace minreg::cp {
 namespace {
 
 using Gecode::ExecStatus;
+using Views = std::span<Gecode::Int::IntView>;
 
 /// The compulsory load of each step, and a quick way to the steps that something may overload.
 class Load {
  public:
-  Load(Gecode::Region& region, const SpaceArray<Pressure>& changes)
-      : steps_(static_cast<int>(changes.size()) - 1), load_(region.alloc<Pressure>(steps_)) {
+  /// Only a step with more than `least_room` is tight.
+  Load(Gecode::Region& region, std::span<const Pressure> changes, Pressure least_room)
+      : load_(region.alloc<Pressure>(changes.size())),
+        tight_(region.alloc<int>(changes.size())),
+        tight_before_(region.alloc<int>(changes.size())) {
     Pressure total = 0;
-    for (int step = 0; step < steps_; ++step) {
-      load_[step] = total += changes[static_cast<std::size_t>(step)];
-      peak_ = std::max(peak_, total);
+    Pressure peak = 0;
+    int count = 0;
+    for (int step = 0; const Pressure change : changes) {
+      load_[step] = total += change;
+      peak = std::max(peak, total);
+      tight_before_[step] = count;
+      tight_[count] = step++;
+      count += static_cast<int>(total > least_room);
     }
+    peak_ = peak;
   }
 
+  Pressure operator[](int step) const { return load_[step]; }
   [[nodiscard]] Pressure peak() const { return peak_; }
   [[nodiscard]] Ticks visits() const { return visits_; }
 
-  /// Prepares the two searches below for any `room` from `least_room` up.
-  void index(Gecode::Region& region, Pressure least_room) {
-    next_ = region.alloc<int>(steps_ + 1);
-    previous_ = region.alloc<int>(steps_ + 1);
-    next_[steps_] = steps_;
-    previous_[0] = -1;
-    for (int step = steps_; step-- > 0;) {
-      next_[step] = load_[step] > least_room ? step : next_[step + 1];
+  /// The first step of [begin, end) with more load than `room`.
+  std::optional<int> first_above(Pressure room, int begin, int end) {
+    for (int at = tight_before_[begin]; at < tight_before_[end]; ++at, ++visits_) {
+      if (load_[tight_[at]] > room) return tight_[at];
     }
-    for (int step = 0; step < steps_; ++step) {
-      previous_[step + 1] = load_[step] > least_room ? step : previous_[step];
+    return std::nullopt;
+  }
+  std::optional<int> last_above(Pressure room, int begin, int end) {
+    for (int at = tight_before_[end]; at-- > tight_before_[begin]; ++visits_) {
+      if (load_[tight_[at]] > room) return tight_[at];
     }
+    return std::nullopt;
   }
-
-  /// The first step of [begin, end) with more load than `room`, or else one from `end` on.
-  int first_above(Pressure room, int begin, int end) {
-    int step = next_[begin];
-    for (; step < end && load_[step] <= room; step = next_[step + 1]) ++visits_;
-    return step;
-  }
-  /// The last such step, or else one before `begin`.
-  int last_above(Pressure room, int begin, int end) {
-    int step = previous_[end];
-    for (; step >= begin && load_[step] <= room; step = previous_[step]) ++visits_;
-    return step;
-  }
-  Pressure operator[](int step) const { return load_[step]; }
 
  private:
-  int steps_;
   Pressure* load_;
-  Pressure peak_ = 0;
-  int* next_ = nullptr;
-  int* previous_ = nullptr;
+  /// The tight steps, ascending, and for each step how many of them come before it.
+  int* tight_;
+  int* tight_before_;
+  Pressure peak_;
   Ticks visits_ = 0;
+};
+
+/// A range that is not yet fixed. It is live from `begin` at the latest and up to `end` at the
+/// least, so the steps [begin, end) are in the load, if there are any.
+struct Part {
+  std::uint32_t range = 0;
+  int begin = 0;
+  int end = 0;
 };
 
 class Timetable : public PositionPropagator<Timetable> {
@@ -87,45 +92,33 @@ class Timetable : public PositionPropagator<Timetable> {
   }
 
   ExecStatus propagate(Gecode::Space& home, const Gecode::ModEventDelta& /*events*/) override {
-    problem().meter.spend(10 + parts_.size() + unplaced_scratch_.size() + changes_.size() / 4);
-    parts_.drop_if([&](Part& part) { return grow(part); });
+    const Problem& facts = problem();
+    facts.meter.spend(10 + parts_.size() + unplaced_scratch_.size() + changes_.size() / 4);
+    const Views views = positions();
+    parts_.drop_if([&](Part& part) { return grow(part, facts, views); });
     unplaced_scratch_.drop_if([&](Instruction instruction) {
-      const View view = position(instruction);
-      if (view.assigned()) add(view.val(), view.val() + 1, problem().scratch[instruction]);
+      const View view = views[instruction];
+      if (view.assigned()) add(view.val(), view.val() + 1, facts.scratch[instruction]);
       return view.assigned();
     });
 
+    const Pressure allowed = limit();
     Gecode::Region region;
-    Load load(region, changes_);
+    Load load(region, changes_, allowed - facts.largest_size);
     if (!reach(home, load.peak())) return Gecode::ES_FAILED;
     if (parts_.empty() && unplaced_scratch_.empty()) return home.ES_SUBSUMED(*this);
-    const Pressure allowed = limit();
-    if (load.peak() + problem().largest_size <= allowed) return Gecode::ES_FIX;
+    if (load.peak() + facts.largest_size <= allowed) return Gecode::ES_FIX;
 
-    load.index(region, allowed - problem().largest_size);
     Pruner pruner(home);
-    for (const Part& part : parts_) {
-      const Pressure room = allowed - problem().ranges[part.range].size;
-      if (load.peak() > room) prune_range(part, room, load, pruner);
-      if (pruner.failed()) return Gecode::ES_FAILED;
-    }
+    for (const Part& part : parts_) prune_range(part, facts, views, allowed, load, pruner);
     for (const Instruction instruction : unplaced_scratch_) {
-      prune_scratch(position(instruction), allowed - problem().scratch[instruction], load, pruner);
-      if (pruner.failed()) return Gecode::ES_FAILED;
+      prune_scratch(views[instruction], allowed - facts.scratch[instruction], load, pruner);
     }
-    problem().meter.spend(parts_.size() / 2 + load.visits() / 4);
+    facts.meter.spend(load.visits() / 4);
     return pruner.status();
   }
 
  private:
-  /// A range that is not yet fixed. It is live from `begin` at the latest and up to `end` at the
-  /// least, so the steps [begin, end) are in the load, if there are any.
-  struct Part {
-    std::uint32_t range = 0;
-    int begin = 0;
-    int end = 0;
-  };
-
   void add(int begin, int end, Pressure size) {
     if (begin >= end) return;
     changes_[static_cast<std::size_t>(begin)] += size;
@@ -133,34 +126,38 @@ class Timetable : public PositionPropagator<Timetable> {
   }
 
   /// Brings the load up to date with `part`. True if it can grow no more.
-  bool grow(Part& part) {
-    const auto [producer, size] = problem().ranges[part.range];
-    const auto readers = problem().last_readers[part.range];
+  bool grow(Part& part, const Problem& facts, Views views) {
+    const auto [producer, size] = facts.ranges[part.range];
+    const auto readers = facts.last_readers[part.range];
     const bool live_in = producer == no_instruction;
-    const int begin = live_in ? 0 : position(producer).max() + 1;
-    int end = readers.empty() ? problem().size() + 1 : 0;
-    bool fixed = live_in || position(producer).assigned();
-    for (const Instruction reader : readers) {
-      end = std::max(end, position(reader).min() + 1);
-      fixed &= position(reader).assigned();
-    }
+    const int begin = live_in ? 0 : views[producer].max() + 1;
+    int end = readers.empty() ? static_cast<int>(views.size()) + 1 : 0;
+    for (const Instruction reader : readers) end = std::max(end, views[reader].min() + 1);
     add(part.begin, part.end, -size);
     add(begin, end, size);
     part = {part.range, begin, end};
-    return fixed;
+    return (live_in || views[producer].assigned()) &&
+           std::ranges::all_of(readers, [&](Instruction one) { return views[one].assigned(); });
   }
 
-  void prune_range(const Part& part, Pressure room, Load& load, Pruner& pruner) {
-    const Instruction producer = problem().ranges[part.range].producer;
+  static void prune_range(const Part& part, const Problem& facts, Views views, Pressure allowed,
+                          Load& load, Pruner& pruner) {
+    const auto [producer, size] = facts.ranges[part.range];
+    const Pressure room = allowed - size;
+    if (load.peak() <= room) return;
     if (producer != no_instruction) {
       // Before `end` a reader is still to come, so at a full step the producer must be too.
-      const View view = position(producer);
-      pruner.at_least(view, load.last_above(room, view.min() + 1, std::min(part.begin, part.end)));
+      const int end = std::min(part.begin, part.end);
+      if (const auto full = load.last_above(room, views[producer].min() + 1, end)) {
+        pruner.at_least(views[producer], *full);
+      }
     }
     // From `begin` on the producer has run, so at a full step all readers must have too.
-    const int full = load.first_above(room, std::max(part.begin, part.end), problem().size());
-    for (const Instruction reader : problem().last_readers[part.range]) {
-      if (!pruner.failed()) pruner.at_most(position(reader), full - 1);
+    const int begin = std::max(part.begin, part.end);
+    for (const Instruction reader : facts.last_readers[part.range]) {
+      if (const auto full = load.first_above(room, begin, views[reader].max() + 1)) {
+        pruner.at_most(views[reader], *full - 1);
+      }
     }
   }
 
@@ -170,7 +167,7 @@ class Timetable : public PositionPropagator<Timetable> {
     while (first <= last && load[first] > room) ++first;
     while (last > first && load[last] > room) --last;
     pruner.at_least(view, first);
-    if (!pruner.failed()) pruner.at_most(view, last);
+    pruner.at_most(view, last);
   }
 
   SpaceArray<Part> parts_;

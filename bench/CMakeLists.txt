@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+
+add_executable(minreg_bench benchmarks.cpp cp_benchmarks.cpp generators.cpp workload.cpp)
+target_link_libraries(minreg_bench PRIVATE minreg_internals benchmark::benchmark)
+
+add_executable(minreg_same_searches same_searches.cpp workload.cpp)
+target_link_libraries(minreg_same_searches PRIVATE minreg_internals)

@@ -1,0 +1,75 @@
+// minreg_bench [--benchmark_filter=REGEX ...] [FILE or FOLDER ...]
+//
+// Times the propagators, the branchers and the heuristics on the listings that are named, or else
+// on every generator at three sizes.
+
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+
+#include "bench/generators.hpp"
+#include "bench/workload.hpp"
+#include "heuristics/list_schedulers.hpp"
+
+namespace minreg::bench {
+namespace {
+
+void time_heuristic(benchmark::State& state, const Workload& workload,
+                    const ListScheduler& scheduler) {
+  const std::vector<Block> blocks = workload.blocks();
+  double instructions = 0;
+  double pressure = 0;
+  for (const Block& block : blocks) {
+    instructions += static_cast<double>(block.instruction_count());
+    pressure +=
+        static_cast<double>(max_pressure(block, scheduler.schedule(block, Dependences(block))));
+  }
+  while (state.KeepRunning()) {
+    for (const Block& block : blocks) {
+      benchmark::DoNotOptimize(scheduler.schedule(block, Dependences(block)));
+    }
+  }
+  using benchmark::Counter;
+  state.counters["per_instruction"] = {instructions,
+                                       Counter::kIsIterationInvariantRate | Counter::kInvert};
+  state.counters["pressure"] = pressure / static_cast<double>(blocks.size());
+}
+
+std::vector<Workload> workloads(std::span<char*> paths) {
+  std::vector<Workload> all;
+  for (const char* path : paths) {
+    all.push_back({path, [blocks = read_blocks(path)] { return blocks; }});
+  }
+  if (!all.empty()) return all;
+  for (const Generator& generator : generators()) {
+    for (const std::size_t size : {50U, 500U, 5000U}) {
+      all.push_back({fmt::format("{}/{}", generator.name, size),
+                     [&generator, size] { return std::vector{generate(generator.name, size)}; }});
+    }
+  }
+  return all;
+}
+
+void register_benchmarks(const Workload& workload) {
+  register_cp_benchmarks(workload);
+  for (const ListScheduler& scheduler : list_schedulers()) {
+    const std::string name = fmt::format("heuristic/{}/{}", scheduler.name, workload.name);
+    benchmark::RegisterBenchmark(name.c_str(), time_heuristic, workload, scheduler);
+  }
+}
+
+}  // namespace
+}  // namespace minreg::bench
+
+int main(int argc, char** argv) try {
+  benchmark::Initialize(&argc, argv);
+  benchmark::SetDefaultTimeUnit(benchmark::kMicrosecond);
+  for (const auto& workload : minreg::bench::workloads({argv + 1, argv + argc})) {
+    minreg::bench::register_benchmarks(workload);
+  }
+  const std::size_t run = benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+  return run > 0 ? 0 : 1;
+} catch (const std::exception& error) {
+  fmt::print(stderr, "minreg_bench: {}\n", error.what());
+  return 1;
+}

@@ -1,0 +1,110 @@
+// minreg_same_searches SECONDS FILE-OR-FOLDER...
+//
+// Gives every propagator the same search on each block: from the list schedulers' best order down
+// to a proof, backward by clusters, with no restarts. Prints a table of the CPU time on the blocks
+// that all of them finish within SECONDS of it.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <ctime>
+
+#include "bench/workload.hpp"
+#include "cp/search.hpp"
+
+namespace minreg::bench {
+namespace {
+
+struct Run {
+  std::optional<Pressure> optimum;
+  double seconds = 0;
+  Statistics statistics;
+};
+
+Run prove(const Block& block, const cp::PressurePropagator& propagator, double most_seconds) {
+  using Verdict = cp::Search::Verdict;
+  Run run;
+  if (cp::pressure_ceiling(block) > propagator.largest_total) return run;
+  const cp::Guide guide = cp::make_guide(block, "cluster", Direction::backward);
+  Pressure upper = max_pressure(block, best_list_order(block));
+
+  const std::clock_t start = std::clock();
+  Budget set_up;
+  cp::Search search(block, {&propagator}, guide.direction, std::make_shared<RefutedTable>(1 << 28),
+                    set_up);
+  for (Verdict verdict = Verdict::abandoned; !run.optimum && run.seconds < most_seconds;) {
+    if (verdict != Verdict::paused) search.ask(upper - 1, guide);
+    Budget slice(100'000);
+    verdict = search.run(slice);
+    search.report(run.statistics);
+    if (verdict == Verdict::found) upper = max_pressure(block, search.order());
+    if (verdict == Verdict::refuted) run.optimum = upper;
+    run.seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+  }
+  return run;
+}
+
+struct Tally {
+  std::size_t finished = 0;
+  Run common;
+  std::vector<double> shares_of_baseline;
+};
+
+void tally_block(const Block& block, double most_seconds, std::vector<Tally>& tallies) {
+  std::vector<Run> runs;
+  for (const cp::PressurePropagator& propagator : cp::pressure_propagators()) {
+    runs.push_back(prove(block, propagator, most_seconds));
+    tallies[runs.size() - 1].finished += runs.back().optimum ? 1 : 0;
+  }
+  if (!std::ranges::all_of(runs, [](const Run& run) { return run.optimum.has_value(); })) return;
+  const Run& baseline = runs[find_choice(propagators(), "cumulative", "propagator")];
+  for (std::size_t index = 0; index < runs.size(); ++index) {
+    const Run& run = runs[index];
+    if (run.optimum != baseline.optimum) throw Error("the optima differ on " + block.name());
+    Run& common = tallies[index].common;
+    common.seconds += run.seconds;
+    common.statistics.nodes += run.statistics.nodes;
+    common.statistics.propagations += run.statistics.propagations;
+    tallies[index].shares_of_baseline.push_back(run.seconds / baseline.seconds);
+  }
+}
+
+void print_table(std::vector<Tally>& tallies, std::size_t blocks) {
+  const std::size_t common = tallies.front().shares_of_baseline.size();
+  if (common == 0) throw Error("no block was finished by every propagator");
+  fmt::print("Of {} blocks, all propagators finish {}.\n\n", blocks, common);
+  fmt::print(
+      "| propagator | finished | nodes | propagations | CPU seconds | share of `cumulative`'s "
+      "| median share |\n| --- | --- | --- | --- | --- | --- | --- |\n");
+  const double baseline =
+      tallies[find_choice(propagators(), "cumulative", "propagator")].common.seconds;
+  for (std::size_t index = 0; index < tallies.size(); ++index) {
+    auto& [finished, run, shares] = tallies[index];
+    std::ranges::sort(shares);
+    fmt::print("| `{}` | {} | {} | {} | {:.2f} | {:.3f} | {:.3f} |\n", propagators()[index].name,
+               finished, run.statistics.nodes, run.statistics.propagations, run.seconds,
+               run.seconds / baseline, shares[common / 2]);
+  }
+}
+
+}  // namespace
+}  // namespace minreg::bench
+
+int main(int argc, char** argv) try {
+  char* rest = nullptr;
+  const double seconds = argc > 2 ? std::strtod(argv[1], &rest) : 0;
+  if (!(seconds > 0) || *rest != '\0') throw minreg::Error("expected SECONDS FILE-OR-FOLDER...");
+  std::vector<minreg::bench::Tally> tallies(minreg::propagators().size());
+  std::size_t blocks = 0;
+  for (const char* path : std::span(argv + 2, argv + argc)) {
+    for (const minreg::Block& block : minreg::bench::read_blocks(path)) {
+      minreg::bench::tally_block(block, seconds, tallies);
+      ++blocks;
+    }
+  }
+  minreg::bench::print_table(tallies, blocks);
+} catch (const std::exception& error) {
+  fmt::print(stderr, "minreg_same_searches: {}\n", error.what());
+  return 1;
+}
