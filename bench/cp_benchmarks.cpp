@@ -3,7 +3,6 @@
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
-
 #include <gecode/search.hh>
 
 #include "bench/workload.hpp"

@@ -2,7 +2,7 @@
 //
 // Gives every propagator the same search on each block: from the list schedulers' best order down
 // to a proof, backward by clusters, with no restarts. Prints a table of the CPU time on the blocks
-// that all of them finish within SECONDS of it.
+// that all of them finish within SECONDS of it, for each of the brancher's two orders of trial.
 
 #include <fmt/core.h>
 
@@ -22,11 +22,11 @@ struct Run {
   Statistics statistics;
 };
 
-Run prove(const Block& block, const cp::PressurePropagator& propagator, double most_seconds) {
+Run prove(const Block& block, const cp::Guide& guide, const cp::PressurePropagator& propagator,
+          double most_seconds) {
   using Verdict = cp::Search::Verdict;
   Run run;
   if (cp::pressure_ceiling(block) > propagator.largest_total) return run;
-  const cp::Guide guide = cp::make_guide(block, "cluster", Direction::backward);
   Pressure upper = max_pressure(block, best_list_order(block));
 
   const std::clock_t start = std::clock();
@@ -51,10 +51,13 @@ struct Tally {
   std::vector<double> shares_of_baseline;
 };
 
-void tally_block(const Block& block, double most_seconds, std::vector<Tally>& tallies) {
+void tally_block(const Block& block, bool totals_first, double most_seconds,
+                 std::vector<Tally>& tallies) {
+  cp::Guide guide = cp::make_guide(block, "cluster", Direction::backward);
+  guide.totals_first = totals_first;
   std::vector<Run> runs;
   for (const cp::PressurePropagator& propagator : cp::pressure_propagators()) {
-    runs.push_back(prove(block, propagator, most_seconds));
+    runs.push_back(prove(block, guide, propagator, most_seconds));
     tallies[runs.size() - 1].finished += runs.back().optimum ? 1 : 0;
   }
   if (!std::ranges::all_of(runs, [](const Run& run) { return run.optimum.has_value(); })) return;
@@ -95,15 +98,18 @@ int main(int argc, char** argv) try {
   char* rest = nullptr;
   const double seconds = argc > 2 ? std::strtod(argv[1], &rest) : 0;
   if (!(seconds > 0) || *rest != '\0') throw minreg::Error("expected SECONDS FILE-OR-FOLDER...");
-  std::vector<minreg::bench::Tally> tallies(minreg::propagators().size());
-  std::size_t blocks = 0;
+  std::vector<minreg::Block> blocks;
   for (const char* path : std::span(argv + 2, argv + argc)) {
-    for (const minreg::Block& block : minreg::bench::read_blocks(path)) {
-      minreg::bench::tally_block(block, seconds, tallies);
-      ++blocks;
-    }
+    std::ranges::move(minreg::bench::read_blocks(path), std::back_inserter(blocks));
   }
-  minreg::bench::print_table(tallies, blocks);
+  for (const bool totals_first : {false, true}) {
+    std::vector<minreg::bench::Tally> tallies(minreg::propagators().size());
+    for (const minreg::Block& block : blocks) {
+      minreg::bench::tally_block(block, totals_first, seconds, tallies);
+    }
+    fmt::print("{}. ", totals_first ? "\nLowest total first" : "In the guide's order");
+    minreg::bench::print_table(tallies, blocks.size());
+  }
 } catch (const std::exception& error) {
   fmt::print(stderr, "minreg_same_searches: {}\n", error.what());
   return 1;

@@ -42,15 +42,14 @@ void post_cumulative(Gecode::Home& home, const Posting& posting) {
     add_task(IntVar(home, -1, count), 1, position(instruction), problem.scratch[instruction]);
   }
 
-  // Gecode's edge finding only slows these searches down, so the baseline goes without it.
   const auto limit = static_cast<int>(posting.limit);
   if (posting.peak) {
     const IntVar capacity(home, 0, limit);
     Gecode::min(home, *posting.peak, IntVar(home, limit, limit), capacity);
     if (sizes.size() == 0) return;
-    Gecode::cumulative(home, capacity, starts, lengths, ends, sizes, Gecode::IPL_BASIC);
+    Gecode::cumulative(home, capacity, starts, lengths, ends, sizes);
   } else if (sizes.size() > 0) {
-    Gecode::cumulative(home, limit, starts, lengths, ends, sizes, Gecode::IPL_BASIC);
+    Gecode::cumulative(home, limit, starts, lengths, ends, sizes);
   }
 }
 

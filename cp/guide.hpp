@@ -15,7 +15,7 @@ struct Guide {
   Direction direction = Direction::backward;
   /// By instruction. Lower ranks are tried first.
   std::vector<std::uint32_t> ranks;
-  /// Moves are ordered by the live total that they leave, and only then by rank.
+  /// Every move is tried out first, and they go by the live total that they leave, then by rank.
   bool totals_first = true;
 
   /// The same guide with each rank raised at random by less than `spread`.

@@ -13,14 +13,21 @@ using Gecode::BoolVarArgs;
 /// Rows of Booleans, with a column for each step.
 using Matrix = std::vector<BoolVarArgs>;
 
+/// Charges for posting `cells` constraints. An interrupt fails the Space, which Search discards.
+bool may_go_on(Gecode::Home& home, const Meter& meter, std::size_t cells) {
+  meter.spend(10 * cells);
+  if (meter.interrupted()) home.fail();
+  return !home.failed();
+}
+
 /// x[i][k]: instruction i runs at step k. Its position stands for the sum of k * x[i][k].
-Matrix post_runs_at(Gecode::Home& home, const Gecode::IntVarArgs& positions) {
+Matrix post_runs_at(Gecode::Home& home, const Gecode::IntVarArgs& positions, const Meter& meter) {
   Matrix x;
   for (const Gecode::IntVar& position : positions) {
     x.emplace_back(home, positions.size(), 0, 1);
     Gecode::channel(home, x.back(), position);
   }
-  for (int step = 0; step < positions.size(); ++step) {
+  for (int step = 0; step < positions.size() && may_go_on(home, meter, x.size()); ++step) {
     BoolVarArgs column;
     for (const BoolVarArgs& row : x) column << row[step];
     Gecode::linear(home, column, Gecode::IRT_EQ, 1);
@@ -29,9 +36,10 @@ Matrix post_runs_at(Gecode::Home& home, const Gecode::IntVarArgs& positions) {
 }
 
 /// ox[i][k]: instruction i has not run before step k.
-Matrix post_still_to_run(Gecode::Home& home, const Matrix& x) {
+Matrix post_still_to_run(Gecode::Home& home, const Matrix& x, const Meter& meter) {
   Matrix ox;
   for (const BoolVarArgs& row : x) {
+    if (!may_go_on(home, meter, x.size())) break;
     BoolVarArgs& to_run = ox.emplace_back(home, row.size(), 0, 1);
     to_run << BoolVar(home, 0, 0);
     Gecode::rel(home, to_run[0], Gecode::IRT_EQ, 1);
@@ -72,13 +80,11 @@ void post_matrix(Gecode::Home& home, const Block& block, const Posting& posting)
       Gecode::rel(home, positions[static_cast<int>(earlier)], Gecode::IRT_LE, positions[later]);
     }
   }
-  const Matrix x = post_runs_at(home, positions);
-  const Matrix ox = post_still_to_run(home, x);
+  const Matrix x = post_runs_at(home, positions, problem.meter);
+  const Matrix ox = post_still_to_run(home, x, problem.meter);
 
   for (int step = 0; step <= positions.size(); ++step) {
-    problem.meter.spend(20 * block.value_count());
-    if (problem.meter.interrupted()) home.fail();  // Search discards this verdict.
-    if (home.failed()) return;
+    if (!may_go_on(home, problem.meter, block.value_count())) return;
     Gecode::IntArgs sizes;
     BoolVarArgs counted;
     for (Value value = 0; value < block.value_count(); ++value) {

@@ -50,17 +50,23 @@ Trail::Offer Trail::start() {
 Trail::Offer Trail::descend(Budget& budget) {
   if (!top().expanded) expand(budget);
   const std::size_t depth = depth_;
-  while (!top().jumped && candidates_.size() > top().first_candidate && !budget.interrupted()) {
-    trial_ = top().prefix;
-    mover_.advance(trial_, candidates_.back().move, limit_);
+  const auto has_more = [&] { return candidates_.size() > frames_[depth - 1].first_candidate; };
+  while (!top().jumped && has_more() && !budget.interrupted()) {
+    const Node move = candidates_.back().move;
     candidates_.pop_back();
-    const bool has_more = candidates_.size() > top().first_candidate;
+    if (!try_move(move, budget)) continue;
     push(trial_);
-    if (!is_refuted(trial_)) return offer_placed(has_more);
+    if (!is_refuted(trial_)) return offer_placed(has_more());
     unwind(depth, budget);
-    budget.spend(5 + mover_.take_ticks());
   }
   return {};
+}
+
+bool Trail::try_move(Node move, Budget& budget) {
+  trial_ = top().prefix;
+  const bool fits = mover_.advance(trial_, move, limit_).has_value();
+  budget.spend(5 + mover_.take_ticks());
+  return fits;
 }
 
 Trail::Offer Trail::offer_placed(bool has_more) {
@@ -74,15 +80,14 @@ void Trail::expand(Budget& budget) {
   Frame& frame = top();
   frame.expanded = true;
   frame.prefix.for_each_move([&](Node move) {
-    budget.spend(5 + mover_.take_ticks());
-    if (budget.interrupted()) return;
-    trial_ = frame.prefix;
-    if (!mover_.advance(trial_, move, limit_)) return;
-    // A refuted move that does not raise the total stays, since it may refute this prefix too.
-    const bool descends = trial_.total() <= frame.prefix.total();
-    if (!descends && is_refuted(trial_)) return;
-    candidates_.push_back(
-        {guide_.totals_first || descends ? trial_.total() : limit_, guide_.ranks[move], move});
+    budget.spend(2);
+    if (!guide_.totals_first) {
+      candidates_.push_back({0, guide_.ranks[move], move});
+    } else if (!budget.interrupted() && try_move(move, budget) &&
+               // A refuted move that does not raise the total may refute this prefix too.
+               (trial_.total() <= frame.prefix.total() || !is_refuted(trial_))) {
+      candidates_.push_back({trial_.total(), guide_.ranks[move], move});
+    }
   });
   std::ranges::sort(std::span(candidates_).subspan(frame.first_candidate), std::greater{},
                     [](const Candidate& one) { return std::tie(one.total, one.rank, one.move); });

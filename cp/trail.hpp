@@ -58,6 +58,8 @@ class Trail {
 
   Offer start();
   Offer descend(Budget& budget);
+  /// Leaves the longer prefix in `trial_`, if the move fits.
+  bool try_move(Node move, Budget& budget);
   Offer offer_placed(bool has_more);
   void expand(Budget& budget);
   void push(const Prefix& prefix);

@@ -58,7 +58,8 @@ TEST(PublicGecode, ASideConstraintGivesTheSameOptimumAsBruteForce) {
     for (const Pressure limit : {best - 1, best}) {
       UserModel model(block);
       gecode::pressure(model, block, model.positions, limit, propagator_for(block, random));
-      Gecode::linear(model, {1, -1}, Gecode::IntVarArgs{model.positions[late], model.positions[early]},
+      Gecode::linear(model, {1, -1},
+                     Gecode::IntVarArgs{model.positions[late], model.positions[early]},
                      Gecode::IRT_GQ, latency);
       gecode::branch(model, block, model.positions, branching_by(random));
       const std::unique_ptr<UserModel> solution = model.first_solution();
