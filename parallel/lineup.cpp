@@ -6,24 +6,29 @@
 namespace minreg {
 namespace {
 
-constexpr auto both_ends = {Direction::backward, Direction::forward};
+Direction end_for(std::size_t index) {
+  return index % 2 == 0 ? Direction::backward : Direction::forward;
+}
 
-// Percentages of the memory.
-constexpr std::size_t table_memory = 50;
+// Percentages of the memory. What they leave covers the allocator's waste.
+constexpr std::size_t table_memory = 40;
 constexpr std::size_t exact_memory = 20;
-constexpr std::size_t beam_memory = 4;
+constexpr std::size_t beam_memory = 9;
+constexpr std::size_t landmark_memory = 10;
 constexpr std::size_t gecode_memory = 8;
 constexpr std::size_t gecode_memory_alone = 80;
 
 // Shares of the time.
 constexpr unsigned descending_weight = 24;
-constexpr unsigned ascending_weight = 8;
-constexpr unsigned beam_weight = 8;
+constexpr unsigned ascending_weight = 4;
+constexpr unsigned beam_weight = 6;
 constexpr unsigned window_weight = 16;
+constexpr unsigned landmark_weight = 48;
 constexpr unsigned cut_weight = 24;
 constexpr unsigned gecode_weight = 1;
 
-constexpr std::size_t main_searches = 4;
+constexpr std::size_t cut_bytes_per_extent = 64;
+constexpr std::size_t largest_extent_for_landmarks = 300'000;
 constexpr std::size_t largest_searchable = 30'000;
 constexpr Ticks first_slice = 20'000;
 constexpr Ticks longest_slice = 200'000;
@@ -58,39 +63,51 @@ bool Lineup::can_search(const Network& network, std::size_t memory) {
 void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
   refuted.drain_into(table_);
   const auto has = [&](Technique technique) { return plan_.techniques.has(technique); };
-  if (has(Technique::cut_bound)) portfolio_.add(cut_bound(problem), cut_weight);
+  const std::size_t extent = problem.network().extent();
+  if (has(Technique::cut_bound) &&
+      extent * cut_bytes_per_extent <= percent_of_memory(exact_memory)) {
+    portfolio_.add(cut_bound(problem), cut_weight);
+  }
+  if (has(Technique::landmarks)) add_landmarks(problem);
+  const std::size_t memory_each = percent_of_memory(beam_memory) / 3;
   if (can_search(problem.network(), memory_)) {
     add_exact_searches(problem);
-    for (const Direction direction : both_ends) {
-      if (!has(Technique::beam)) break;
-      portfolio_.add(
-          widening_beam(problem, direction, random_.next(), percent_of_memory(beam_memory)),
-          beam_weight);
+    for (std::size_t index = 0; index < 2 && has(Technique::beam); ++index) {
+      portfolio_.add(widening_beam(problem, end_for(index), random_.next(), memory_each),
+                     beam_weight);
     }
   }
-  if (has(Technique::windows)) {
-    portfolio_.add(window_search(problem, random_.next(), percent_of_memory(beam_memory)),
-                   window_weight);
+  if (has(Technique::windows))
+    portfolio_.add(window_search(problem, random_.next(), memory_each), window_weight);
+}
+
+void Lineup::add_landmarks(const Problem& problem) {
+  const std::size_t extent = problem.network().extent();
+  if (extent > largest_extent_for_landmarks) return;
+  const std::size_t memory = percent_of_memory(landmark_memory);
+  const std::size_t least_each = 2 * extent * cut_bytes_per_extent + (std::size_t{1} << 20U);
+  const std::size_t count =
+      std::min<std::size_t>(memory / (2 * least_each), std::max(2U, threads_ / 2));
+  for (std::size_t index = 0; index < count; ++index) {
+    portfolio_.add(
+        landmark_bound(problem, end_for(index), random_.next(), memory / count - least_each),
+        index < 2 ? landmark_weight : 0);
   }
 }
 
 void Lineup::add_exact_searches(const Problem& problem) {
   if (!in_rounds_) busy_ = std::make_unique<BusyPrefixes>();
-  // The searches after the main ones keep every further thread at work on the same proofs.
-  const std::size_t room =
-      percent_of_memory(exact_memory) /
-      (DepthFirst::bytes(problem.network()) + (in_rounds_ ? round_table_bytes / 16 : 0));
-  const std::size_t count =
-      std::clamp<std::size_t>(room, 1, std::max<std::size_t>(main_searches, threads_));
+  // Two descend and two ascend. The rest put every further thread to work on the same proofs.
+  const std::size_t room = percent_of_memory(exact_memory) / DepthFirst::bytes(problem.network());
+  const std::size_t count = std::min<std::size_t>(room, std::max(4U, threads_));
   for (std::size_t index = 0; index < count; ++index) {
-    const Direction direction = *(both_ends.begin() + index % 2);
     DepthFirst::Sharing sharing = next_sharing();
     if (index >= 2 || plan_.options.seed != 0) sharing.seed = random_.next();
     if (index / 2 == 1) {
-      portfolio_.add(ascending_search(problem, direction, sharing, plan_.options.target),
+      portfolio_.add(ascending_search(problem, end_for(index), sharing, plan_.options.target),
                      ascending_weight);
     } else {
-      portfolio_.add(descending_search(problem, direction, sharing),
+      portfolio_.add(descending_search(problem, end_for(index), sharing),
                      index < 2 ? descending_weight : 0);
     }
   }

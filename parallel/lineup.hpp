@@ -29,6 +29,7 @@ class Lineup {
   void run(const Portfolio::ForEach& for_each);
 
  private:
+  void add_landmarks(const Problem& problem);
   void add_exact_searches(const Problem& problem);
   [[nodiscard]] DepthFirst::Sharing next_sharing();
   [[nodiscard]] std::size_t percent_of_memory(std::size_t percent) const {

@@ -52,9 +52,7 @@ class AscendingMember : public ExactMember {
  private:
   [[nodiscard]] Pressure next_limit(const Standing& standing) const override {
     if (target_ && *target_ >= standing.lower) return std::min(*target_, standing.limit);
-    // Steps of one would never end on sizes in bytes.
-    constexpr Pressure parts_of_gap = 16;
-    return standing.lower + (standing.limit - standing.lower) / parts_of_gap;
+    return next_ascent(standing);
   }
 
   std::optional<Pressure> target_;

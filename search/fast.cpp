@@ -21,12 +21,12 @@ struct Greedy {
   bool finished = true;
 };
 
-Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Ticks ticks_each,
-                    Budget& budget) {
+Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Budget& budget) {
   Greedy best;
   for (const Direction direction : {Direction::backward, Direction::forward}) {
     if (limit < floor) break;
-    Budget own = budget.apart(ticks_each);
+    Budget own =
+        budget.apart(whole_ticks_at_least + whole_ticks_per_node * problem.network().size());
     Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
     best.finished &= beam.run(own);
     budget.spend(own.spent() + 2 * problem.network().extent());
@@ -51,12 +51,7 @@ void sweep(Timeline& timeline, std::size_t offset, Pressure floor, Techniques te
                            &std::pair<Pressure, Timeline::Window>::first);
   for (const auto& [peak, window] : windows) {
     if (peak <= floor || budget.interrupted()) return;
-    const Problem problem(
-        reduce(Reduced(Network(timeline.cut_out(window), techniques)), techniques, budget),
-        techniques);
-    if (const auto order = greedy_order(problem, peak - 1, floor, unlimited_ticks, budget).order) {
-      timeline.replace(window, problem.reduced().expand(*order));
-    }
+    improve_window(timeline, window, floor, techniques, budget);
     floor = std::max(floor, timeline.peak(window));
   }
 }
@@ -69,8 +64,7 @@ std::optional<Order> fast_order(const Block& block, const Problem& problem, Pres
   const Reduced& reduced = problem.reduced();
   Greedy whole{.order = std::nullopt, .finished = false};
   if (network.size() <= largest_whole) {
-    whole = greedy_order(problem, limit, floor,
-                         whole_ticks_at_least + whole_ticks_per_node * network.size(), budget);
+    whole = greedy_order(problem, limit, floor, budget);
   }
   if (whole.finished)
     return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
@@ -87,6 +81,19 @@ std::optional<Order> fast_order(const Block& block, const Problem& problem, Pres
     sweep(timeline, offset, floor, problem.techniques(), budget);
   }
   return timeline.peak() <= limit ? std::optional(reduced.expand(timeline.order())) : std::nullopt;
+}
+
+void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
+                    Techniques techniques, Budget& budget) {
+  if (window.end - window.begin > largest_whole) return;
+  Reduced part(Network(timeline.cut_out(window), techniques));
+  budget.spend(100 + 4 * part.network.extent());
+  Budget reducing = budget.apart(fast_reduction_ticks(part.network));
+  const Problem problem(reduce(std::move(part), techniques, reducing), techniques);
+  budget.spend(reducing.spent());
+  if (const auto order = greedy_order(problem, timeline.peak(window) - 1, floor, budget).order) {
+    timeline.replace(window, problem.reduced().expand(*order));
+  }
 }
 
 Ticks fast_reduction_ticks(const Network& network) { return 1000 + 100 * network.extent(); }

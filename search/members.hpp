@@ -28,6 +28,19 @@ namespace minreg {
 /// Takes the cheapest prefix at each node in turn.
 [[nodiscard]] std::unique_ptr<Member> cut_bound(const Problem& problem);
 
+/// Raises the lower bound by ordering a few landmarks, and adds one whenever they find an order
+/// that the other nodes cannot follow.
+[[nodiscard]] std::unique_ptr<Member> landmark_bound(const Problem& problem, Direction direction,
+                                                     std::uint64_t seed, std::size_t memory_limit);
+
+/// The next limit to refute on the way up from the lower bound.
+[[nodiscard]] inline Pressure next_ascent(const Standing& standing) {
+  // Steps of one would never end on sizes in bytes.
+  const Pressure stride = standing.upper / 512;
+  return std::min(standing.limit,
+                  standing.lower + std::max(stride, (standing.limit - standing.lower) / 8));
+}
+
 /// The bound that needs no search.
 [[nodiscard]] Findings local_bound(const Block& block);
 

@@ -57,18 +57,24 @@ class WindowMember final : public Member {
     attempt_.reset();
     timeline_.emplace(problem_.network(), problem_.reduced().project(*standing.best));
     adopted_ = standing.upper;
-    find_peaks(budget);
+    peak_ = timeline_->peak();
+    find_peak(budget);
     budget.spend(2 * problem_.network().extent());
   }
 
-  void find_peaks(Budget& budget) {
+  // Scanning from a random step is short when there are many peaks, and rare when there are few.
+  void find_peak(Budget& budget) {
     const auto profile = timeline_->profile();
-    peak_ = timeline_->peak();
-    peaks_.clear();
-    for (std::size_t step = 0; step < profile.size(); ++step) {
-      if (profile[step] == peak_) peaks_.push_back(step);
+    const std::size_t start = random_.below(profile.size());
+    std::size_t scanned = 0;
+    peak_step_ = start;
+    for (std::size_t step = start; scanned < profile.size() && profile[peak_step_] != peak_;
+         ++scanned) {
+      if (++step == profile.size()) step = 0;
+      if (profile[step] > profile[peak_step_]) peak_step_ = step;
     }
-    budget.spend(1 + profile.size() / 4);
+    peak_ = profile[peak_step_];
+    budget.spend(1 + scanned / 4);
   }
 
   Timeline::Window choose_window() {
@@ -78,12 +84,9 @@ class WindowMember final : public Member {
     length = std::min(length, size);
     // Windows beside a peak change what the next one at the peak starts from.
     const std::size_t spread = random_.percent(70) ? length : 3 * length;
-    const std::size_t peak = peaks_[random_.below(peaks_.size())];
-    const std::size_t end =
-        std::clamp(peak + 1 + random_.below(spread) + length, length + (spread + length) / 2,
-                   size + (spread + length) / 2) -
-        (spread + length) / 2;
-    return {end - length, end};
+    const std::size_t far = peak_step_ + 1 + random_.below(spread);
+    const std::size_t begin = std::min(far - std::min(far, (spread + length) / 2), size - length);
+    return {begin, begin + length};
   }
 
   void begin_attempt(const Standing& standing, Budget& budget) {
@@ -109,9 +112,9 @@ class WindowMember final : public Member {
   void end_attempt(Budget& budget) {
     if (const auto order = attempt_->beam.order()) {
       timeline_->replace(attempt_->window, attempt_->reduced.expand(*order));
-      find_peaks(budget);
     }
     attempt_.reset();
+    find_peak(budget);
   }
 
   const Problem& problem_;
@@ -122,7 +125,7 @@ class WindowMember final : public Member {
   /// The pressure of the order that was last taken over from other members.
   Pressure adopted_ = 0;
   Pressure peak_ = 0;
-  std::vector<std::size_t> peaks_;
+  std::size_t peak_step_ = 0;
   Ticks unreported_ = 0;
 };
 
