@@ -50,7 +50,7 @@ class Beam {
   };
   struct Seen {
     std::uint64_t key = 0;
-    Pressure peak = 0;
+    Pressure peak = INT64_MAX;
   };
 
   void expand(const Entry& entry);

@@ -1,0 +1,96 @@
+#include <gtest/gtest.h>
+
+#include "search/members.hpp"
+#include "tests/search/support.hpp"
+
+namespace minreg::test {
+namespace {
+
+/// Runs one member in short slices until it closes the gap or retires.
+Standing run_alone(const Block& block, Member& member) {
+  Standing standing{.best = std::make_shared<const Order>(original_order(block))};
+  standing.upper = max_pressure(block, *standing.best);
+  for (bool retired = false; !retired && standing.lower < standing.upper;) {
+    standing.limit = standing.upper - 1;
+    Budget slice(500);
+    const Findings findings = member.run(standing, slice);
+    retired = findings.retired;
+    standing.lower = std::max(standing.lower, findings.lower);
+    if (findings.order && max_pressure(block, *findings.order) < standing.upper) {
+      standing.best = std::make_shared<const Order>(*findings.order);
+      standing.upper = max_pressure(block, *findings.order);
+    }
+  }
+  return standing;
+}
+
+TEST(LocalBound, NeverPassesTheOptimumAndOftenMeetsIt) {
+  int tight = 0;
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    const Block block = random_block(seed, seed % 10);
+    const Pressure optimum = exhaustive_optimum(block);
+    ASSERT_LE(local_bound(block).lower, optimum) << describe(block);
+    tight += local_bound(block).lower == optimum ? 1 : 0;
+  }
+  EXPECT_GT(tight, 300);
+}
+
+TEST(CutBound, NeverPassesTheOptimumAndOftenMeetsIt) {
+  int tight = 0;
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    const Block block = random_block(seed, 1 + seed % 13);
+    const Problem problem(Reduced(Network(block, {})), {});
+    const Pressure bound = run_alone(block, *cut_bound(problem)).lower;
+    const Pressure optimum = exhaustive_optimum(block);
+    ASSERT_LE(bound, optimum) << describe(block);
+    tight += bound == optimum ? 1 : 0;
+  }
+  EXPECT_GT(tight, 700);
+}
+
+TEST(Landmarks, AloneProveTheExhaustiveOptimum) {
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    const Block block = random_block(seed, 6 + seed % 10);
+    const Problem problem(
+        Reduced(Network(block, switched_off({Technique::implied_edges}, seed / 10))), {});
+    const Pressure optimum = exhaustive_optimum(block);
+    for (const Direction direction : both_ends) {
+      const Standing end = run_alone(
+          block, *landmark_bound(problem, direction, seed, seed % 3 == 0 ? 1 : 1U << 20U));
+      ASSERT_EQ(end.lower, optimum) << describe(block);
+      ASSERT_EQ(end.upper, optimum) << describe(block);
+    }
+  }
+}
+
+// Blocks of this length need several landmarks, and learnt regions come into play.
+TEST(Landmarks, AgreeWithTheExactSearchOnLongerBlocks) {
+  for (std::uint64_t seed = 0; seed < 150; ++seed) {
+    const Block block = random_block(seed, 45);
+    const Problem problem(Reduced(Network(block, {})), {});
+    RefutedTable table(1U << 22U);
+    const Pressure optimum =
+        run_alone(block, *descending_search(problem, Direction::backward, {.table = &table})).upper;
+    for (const Direction direction : both_ends) {
+      const Standing end = run_alone(block, *landmark_bound(problem, direction, seed, 1U << 20U));
+      ASSERT_EQ(end.lower, optimum) << describe(block);
+      ASSERT_EQ(end.upper, optimum) << describe(block);
+    }
+  }
+}
+
+TEST(AscendingSearch, AloneProvesTheExhaustiveOptimum) {
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    const Block block = random_block(seed, 11);
+    const Problem problem(Reduced(Network(block, {})), {});
+    RefutedTable table(1U << 16U);
+    const auto target = seed % 2 == 0 ? std::optional<Pressure>(seed % 20) : std::nullopt;
+    const Standing end =
+        run_alone(block, *ascending_search(problem, Direction::forward, {.table = &table}, target));
+    ASSERT_EQ(end.lower, exhaustive_optimum(block)) << describe(block);
+    ASSERT_EQ(end.upper, end.lower);
+  }
+}
+
+}  // namespace
+}  // namespace minreg::test
