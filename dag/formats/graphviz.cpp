@@ -10,16 +10,11 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "dag/formats/dot_scanner.hpp"
+#include "dag/formats/dot_syntax.hpp"
 #include "dag/formats/text.hpp"
 
 namespace minreg::formats {
 namespace {
-
-bool is_word_byte(char byte) {
-  return is_digit(byte) || byte == '_' || (byte >= 'a' && byte <= 'z') ||
-         (byte >= 'A' && byte <= 'Z');
-}
 
 bool has_word(std::string_view line, std::string_view word) {
   for (std::size_t at = line.find(word); at != std::string::npos; at = line.find(word, at + 1)) {
@@ -64,9 +59,11 @@ class Session {
 
   Agraph_t* parse(const DotGraph& graph, const TextInput& input) {
     agsetfile(nullptr);
-    agreadline(1);
+    agreadline(static_cast<int>(graph.line));
     graph_ = agmemread(graph.text.c_str());
-    if (graph_ == nullptr || !messages.empty()) refuse(graph, input);
+    if (graph_ == nullptr || !messages.empty()) {
+      input.fail(graph.line, "Graphviz refuses the graph: " + printable(trimmed(messages), 200));
+    }
     return graph_;
   }
 
@@ -74,22 +71,6 @@ class Session {
   static int collect(char* message) {
     messages += message;
     return 0;
-  }
-
-  /// A message reads "Error: syntax error in line 3 near 'x'".
-  [[noreturn]] static void refuse(const DotGraph& graph, const TextInput& input) {
-    const std::string_view message = std::string_view(messages).substr(0, messages.find('\n'));
-    std::size_t line = 1;
-    if (const std::size_t at = message.find(" line "); at != std::string::npos) {
-      std::from_chars(message.data() + at + 6, message.data() + message.size(), line);
-    }
-    std::string cause = "DOT syntax error";
-    if (message.find("memory exhausted") != std::string::npos) {
-      cause = "the statement chains too many edges for Graphviz; split it";
-    } else if (const std::size_t at = message.find(" near "); at != std::string::npos) {
-      cause += printable(message.substr(at), 100);
-    }
-    input.fail(graph.line + line - 1, cause);
   }
 
   static inline std::mutex mutex;
@@ -132,11 +113,9 @@ void copy_graph(Agraph_t* root, DotGraph& graph) {
 }
 
 bool needs_no_quotes(std::string_view text) {
-  constexpr std::array<std::string_view, 6> keywords{"node",    "edge",     "graph",
-                                                     "digraph", "subgraph", "strict"};
-  if (text.empty() || text.size() > 100 || !std::ranges::all_of(text, is_word_byte)) return false;
+  if (text.empty() || !std::ranges::all_of(text, is_word_byte)) return false;
   if (is_digit(text.front())) return std::ranges::all_of(text, is_digit);
-  return std::ranges::find(keywords, lower_case(text)) == keywords.end();
+  return !is_dot_keyword(text);
 }
 
 }  // namespace
@@ -168,23 +147,16 @@ std::optional<DotGraph> read_dot_graph(TextInput& input) {
   DotGraph graph;
   if (!scan_dot_graph(input, graph)) return std::nullopt;
   Session session;
-  Agraph_t* root = session.parse(graph, input);
-  if (agisdirected(root) == 0) input.fail(graph.line, "the graph is undirected; write 'digraph'");
-  copy_graph(root, graph);
+  copy_graph(session.parse(graph, input), graph);
   return graph;
 }
 
 // DOT has no escape for a backslash, but Graphviz draws a numeric entity as its character.
 std::string dot_string(std::string_view text) {
   if (needs_no_quotes(text)) return std::string(text);
-  constexpr std::size_t bytes_per_line = 4096;
   std::string result = "\"";
-  std::size_t line_start = 0;
   for (std::size_t index = 0; index < text.size(); ++index) {
     const char byte = text[index];
-    if (result.size() - line_start > bytes_per_line && character_length(text.substr(index)) != 0) {
-      line_start = (result += "\\\n").size();
-    }
     if (is_control(byte) || byte == '\\' || byte == '&' || (byte == '%' && index == 0)) {
       result += fmt::format("&#{};", static_cast<int>(byte));
     } else {
@@ -192,6 +164,12 @@ std::string dot_string(std::string_view text) {
     }
   }
   return result + '"';
+}
+
+bool is_dot_keyword(std::string_view word) {
+  constexpr std::array<std::string_view, 6> keywords{"node",    "edge",     "graph",
+                                                     "digraph", "subgraph", "strict"};
+  return std::ranges::find(keywords, lower_case(word)) != keywords.end();
 }
 
 std::optional<bool> dot_flag(std::string_view text) {

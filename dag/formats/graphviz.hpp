@@ -13,9 +13,6 @@
 
 namespace minreg::formats {
 
-/// The most levels of subgraphs.
-inline constexpr std::size_t max_dot_depth = 100;
-
 /// The attributes that are set and not empty.
 struct DotAttributes {
   /// Empty if it is not set.
@@ -55,6 +52,8 @@ struct DotGraph {
 
 /// Any text as a DOT name or attribute value, which read_dot_graph() gives back unchanged.
 [[nodiscard]] std::string dot_string(std::string_view text);
+
+[[nodiscard]] bool is_dot_keyword(std::string_view word);
 
 /// true, yes or 1, and false, no, 0 or nothing, in either case.
 [[nodiscard]] std::optional<bool> dot_flag(std::string_view text);

@@ -29,7 +29,8 @@ void tidy_comment(std::string& comment) {
     throw Error(fmt::format("the comment {} has more than one line", shown(comment)));
   }
   std::string_view text = formats::trimmed(comment);
-  if (text.starts_with("# ") && text[2] != '#' && formats::space_length(text.substr(2)) == 0) {
+  if (text.starts_with("# ") && text[2] != '#' &&
+      formats::trimmed(text.substr(2)) == text.substr(2)) {
     text.remove_prefix(2);
   }
   comment = formats::repaired(text);

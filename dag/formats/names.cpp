@@ -6,6 +6,11 @@
 #include "dag/formats/text.hpp"
 
 namespace minreg::formats {
+namespace {
+
+bool is_dollar_number(std::string_view word) { return word.starts_with('$') && is_constant(word); }
+
+}  // namespace
 
 std::optional<Value> Names::find(std::string_view name) const {
   const std::optional<Symbol> symbol = symbols_.find(name);
@@ -34,6 +39,12 @@ Symbol Names::check_new_value(std::string_view name) {
   if (meanings_[symbol].constant && !is_number(name)) {
     throw Error(fmt::format("value {} is used before its definition, as a constant", shown(name)));
   }
+  if (dollar_constants_ && is_dollar_number(name)) {
+    throw Error(
+        fmt::format("value {} is spelled like an earlier constant; if that is a value too, define "
+                    "it before its use",
+                    shown(name)));
+  }
   return symbol;
 }
 
@@ -52,6 +63,7 @@ Symbol Names::check_new_label(std::string_view name) {
 
 Symbol Names::check_constant(std::string_view spelling) {
   if (!is_constant(spelling)) throw Error(fmt::format("{} is not a constant", shown(spelling)));
+  if (dollar_values_ && is_dollar_number(spelling)) refuse_undefined(spelling, false);
   const Symbol symbol = check_text(spelling, "constant");
   if (value(symbol) != no_value && !is_number(spelling)) {
     throw Error(fmt::format("constant {} is also the name of a value", shown(spelling)));
@@ -74,6 +86,16 @@ Symbol Names::check_after(std::string_view name) const {
     refuse_undefined(name, true);
   }
   return *symbol;
+}
+
+void Names::define_value(Symbol symbol, Value value) {
+  meanings_[symbol].value = value;
+  if (is_dollar_number(symbols_[symbol])) dollar_values_ = true;
+}
+
+void Names::use_as_constant(Symbol symbol) {
+  meanings_[symbol].constant = true;
+  if (is_dollar_number(symbols_[symbol])) dollar_constants_ = true;
 }
 
 void Names::refuse_undefined(std::string_view name, bool labels_too) const {

@@ -26,9 +26,9 @@ class Names {
   [[nodiscard]] Symbol check_value(std::string_view name) const;
   [[nodiscard]] Symbol check_after(std::string_view name) const;
 
-  void define_value(Symbol symbol, Value value) { meanings_[symbol].value = value; }
+  void define_value(Symbol symbol, Value value);
   void define_label(Symbol symbol, Instruction labelled) { meanings_[symbol].label = labelled; }
-  void use_as_constant(Symbol symbol) { meanings_[symbol].constant = true; }
+  void use_as_constant(Symbol symbol);
   void use_in_after(Symbol symbol) { meanings_[symbol].in_after = true; }
 
  private:
@@ -44,6 +44,10 @@ class Names {
 
   Symbols symbols_;
   std::vector<Meaning> meanings_;
+  // `$1` is an immediate to some and a register to others. A block takes one view, so that a
+  // mistyped register is not read as a constant.
+  bool dollar_values_ = false;
+  bool dollar_constants_ = false;
 };
 
 }  // namespace minreg::formats

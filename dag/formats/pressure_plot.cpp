@@ -139,9 +139,9 @@ class PressurePlot {
 
     const Point top{peak_x(), y(static_cast<double>(peak))};
     const bool on_the_left = top.x < (left + right) / 2;
-    svg.line({top, {top.x, curves_bottom}}, peak_stroke);
+    svg.line({{top.x, curves_top}, {top.x, curves_bottom}}, peak_stroke);
     svg.dot(top, colour::red);
-    svg.text({top.x, top.y - 9}, fmt::format("peak {}", peak),
+    svg.text({top.x + (on_the_left ? 5 : -5), curves_top + 12}, fmt::format("peak {}", peak),
              {on_the_left ? "start" : "end", colour::red});
     svg.key({right - 420, curves_top - 14}, before_stroke, "original order");
     svg.key({right - 275, curves_top - 14}, after_stroke, "new order");

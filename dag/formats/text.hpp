@@ -13,6 +13,10 @@ namespace minreg::formats {
 [[nodiscard]] std::size_t space_length(std::string_view text);
 
 [[nodiscard]] constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+[[nodiscard]] constexpr bool is_word_byte(char byte) {
+  return is_digit(byte) || byte == '_' || (byte >= 'a' && byte <= 'z') ||
+         (byte >= 'A' && byte <= 'Z');
+}
 [[nodiscard]] constexpr bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
 [[nodiscard]] constexpr bool is_control(char byte) {
   return static_cast<unsigned char>(byte) < 0x20 || byte == 0x7f;
