@@ -1,0 +1,62 @@
+#include "minreg/plot.hpp"
+
+#include <cmath>
+
+#include "bench/generators.hpp"
+#include "tests/formats/support.hpp"
+
+namespace minreg::test {
+namespace {
+
+std::size_t occurrences(const std::string& text, std::string_view part) {
+  std::size_t count = 0;
+  for (auto at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) ++count;
+  return count;
+}
+
+Result result_with(Order order, Pressure lower_bound) {
+  Result result;
+  result.order = std::move(order);
+  result.lower_bound = lower_bound;
+  return result;
+}
+
+void expect_finite(const std::string& svg) {
+  EXPECT_TRUE(svg.starts_with("<svg") && svg.ends_with("</svg>\n"));
+  EXPECT_EQ(occurrences(svg, "nan") + occurrences(svg, "inf") + occurrences(svg, "=\"-"), 0) << svg;
+}
+
+TEST(Plot, ShowsBothOrdersTheBoundAndThePeak) {
+  const Listing listing = read_text("block <b>&\x1b\na:3 = op\n<i>:2 = op\nop a\nop <i>").at(0);
+  const std::string svg = plot_pressure(listing, result_with({0, 2, 1, 3}, 3));
+  EXPECT_EQ(occurrences(svg, "max pressure 5 before, 3 after; proved optimal"), 1);
+  EXPECT_EQ(occurrences(svg, "fill=\"#d55e00\"><title>a, size 3"), 1);
+  EXPECT_EQ(occurrences(svg, "fill=\"#56b4e9\"><title>&lt;i&gt;, size 2"), 1);
+  EXPECT_EQ(occurrences(svg, "&lt;b&gt;&amp;\\x1b"), 2);
+  EXPECT_EQ(occurrences(plot_pressure(listing, result_with({0, 1, 2, 3}, 3)), "below 3"), 1);
+  EXPECT_THROW((void)plot_pressure(listing, result_with({0}, 0)), Error);
+}
+
+TEST(Plot, StaysSmallAndFiniteAtAnySize) {
+  expect_finite(plot_pressure(Listing(), result_with({}, 0)));
+  for (const char* name : {"long", "huge-tree"}) {
+    const Block block = bench::generate(name, 50'000);
+    const std::string svg = plot_pressure(Listing(block), result_with(original_order(block), 1));
+    expect_finite(svg);
+    EXPECT_LT(svg.size(), 1'000'000);
+  }
+}
+
+TEST(Plot, ComparisonsTakeAnyFigures) {
+  const std::vector<Series> series{{"a<", {2, 1, 0, INFINITY, NAN}}, {"none", {}}};
+  expect_finite(plot_ratios(series));
+  expect_finite(plot_ratios({}));
+  expect_finite(plot_proofs({}, 0));
+  const std::string svg = plot_proofs(series, 9);
+  expect_finite(svg);
+  EXPECT_EQ(occurrences(svg, "a&lt; (3 proved)"), 1);
+  EXPECT_EQ(occurrences(svg, "all 9 blocks"), 1);
+}
+
+}  // namespace
+}  // namespace minreg::test
