@@ -1,0 +1,14 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp)
+target_link_libraries(_core PRIVATE minreg::minreg)
+# RPATH, unlike RUNPATH, also serves the libraries that our libraries need.
+set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN/_libs")
+target_link_options(_core PRIVATE LINKER:--disable-new-dtags LINKER:--exclude-libs,ALL)
+
+install(TARGETS _core LIBRARY DESTINATION minreg COMPONENT python EXCLUDE_FROM_ALL)
+install(CODE "set(module \"$<TARGET_FILE:_core>\")" COMPONENT python EXCLUDE_FROM_ALL)
+install(SCRIPT bundle_libraries.cmake COMPONENT python EXCLUDE_FROM_ALL)

@@ -1,0 +1,240 @@
+// minreg._core: the public C++ interface as it is. The Python modules give it its Python shape.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include <sstream>
+
+#include "ctrl_c.hpp"
+#include "minreg/listing.hpp"
+#include "minreg/plot.hpp"
+#include "minreg/solve.hpp"
+
+namespace minreg::python {
+namespace {
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+using FormatName = std::optional<std::string>;
+template <class Second>
+using NamedList = std::vector<std::pair<std::string, Second>>;
+
+/// A file's name need not be UTF-8.
+nb::object lenient_string(const std::string& text) {
+  return nb::steal(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "surrogateescape"));
+}
+
+void translate_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  const auto raise = [](const char* name, const auto&... arguments) {
+    const nb::object type = nb::module_::import_("minreg._errors").attr(name);
+    PyErr_SetObject(type.ptr(), nb::make_tuple(arguments...).ptr());
+  };
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    raise("InputError", lenient_string(error.file()), error.line(), lenient_string(error.cause()));
+  } catch (const Error& error) {
+    raise("Error", lenient_string(error.what()));
+  }
+}
+
+std::optional<Format> chosen_format(const FormatName& name) {
+  return name ? std::optional(format_named(*name)) : std::nullopt;
+}
+
+Instruction add(Listing& listing, std::string opcode, const NamedList<bool>& operands,
+                const NamedList<Pressure>& results, std::vector<std::string> after,
+                Pressure scratch, std::string label, std::string comment) {
+  Statement statement{.label = std::move(label),
+                      .opcode = std::move(opcode),
+                      .after = std::move(after),
+                      .scratch = scratch,
+                      .comments = {.beside = std::move(comment)}};
+  for (const auto& [text, constant] : operands) statement.operands.push_back({text, constant});
+  for (const auto& [name, size] : results) statement.results.push_back({name, size});
+  return listing.add(statement);
+}
+
+nb::tuple statement(const Listing& listing, Instruction instruction) {
+  if (instruction >= listing.block().instruction_count()) throw nb::index_error();
+  const Statement words = listing.statement(instruction);
+  NamedList<bool> operands;
+  for (const auto& [text, constant] : words.operands) operands.emplace_back(text, constant);
+  NamedList<Pressure> results;
+  for (const auto& [name, size] : words.results) results.emplace_back(name, size);
+  return nb::make_tuple(words.opcode, operands, results, words.after, words.scratch, words.label,
+                        words.comments.beside);
+}
+
+NamedList<Pressure> declared(const Listing& listing, std::span<const Declaration> declarations) {
+  NamedList<Pressure> values;
+  for (const Declaration& each : declarations) {
+    values.emplace_back(listing.name(each.value), listing.block().size(each.value));
+  }
+  return values;
+}
+
+void bind_listing(nb::module_& module) {
+  nb::class_<Listing>(module, "Listing")
+      .def(nb::init<std::string>())
+      .def("copy", [](const Listing& self) { return self; })
+      .def("name", [](const Listing& self) { return self.block().name(); })
+      .def("rename", &Listing::rename)
+      .def("count", [](const Listing& self) { return self.block().instruction_count(); })
+      .def("add", add)
+      .def("add_live_in",
+           [](Listing& self, std::string name, Pressure size) {
+             self.add_live_in({std::move(name), size});
+           })
+      .def("add_live_out", [](Listing& self, std::string_view name) { self.add_live_out(name); })
+      .def("statement", statement)
+      .def("live_ins", [](const Listing& self) { return declared(self, self.live_ins()); })
+      .def("live_outs", [](const Listing& self) { return declared(self, self.live_outs()); })
+      .def("profile", [](const Listing& self,
+                         const Order& order) { return pressure_profile(self.block(), order); })
+      .def("reordered",
+           [](const Listing& self, const Order& order) { return self.reordered(order); })
+      .def("plot", [](const Listing& self, const Order& order, Pressure lower_bound) {
+        Result result;
+        result.order = order;
+        result.lower_bound = lower_bound;
+        return plot_pressure(self, result);
+      });
+}
+
+std::vector<Listing> parse(const nb::bytes& text, const FormatName& format) {
+  std::istringstream stream(std::string(text.c_str(), text.size()));
+  ListingReader reader(stream, "<text>", chosen_format(format));
+  std::vector<Listing> listings;
+  while (std::optional<Listing> listing = reader.next()) listings.push_back(std::move(*listing));
+  return listings;
+}
+
+/// Hands back the text of each block as it is written.
+class Writer {
+ public:
+  explicit Writer(const std::string& format) : writer_(stream_, format_named(format)) {}
+
+  std::string write(const Listing& listing) {
+    writer_.write(listing);
+    return take();
+  }
+  std::string finish() {
+    writer_.finish();
+    return take();
+  }
+
+ private:
+  std::string take() {
+    std::string text = stream_.str();
+    stream_.str({});
+    return text;
+  }
+
+  std::ostringstream stream_;
+  ListingWriter writer_;
+};
+
+void bind_files(nb::module_& module) {
+  nb::class_<ListingReader>(module, "Reader")
+      .def(
+          "__init__",
+          [](ListingReader* self, const std::filesystem::path& path, const FormatName& format) {
+            new (self) ListingReader(path, chosen_format(format));
+          },
+          "path"_a, "format"_a.none())
+      .def("next", &ListingReader::next, nb::call_guard<nb::gil_scoped_release>());
+  nb::class_<Writer>(module, "Writer")
+      .def(nb::init<const std::string&>())
+      .def("write", &Writer::write)
+      .def("finish", &Writer::finish);
+  module.def("parse", parse, "text"_a, "format"_a.none());
+  module.def("listings_under", listings_under);
+}
+
+template <class Field>
+void bind_cp_option(nb::class_<Options>& options, const char* name, Field CpOptions::*field) {
+  options.def_prop_rw(
+      name, [field](const Options& self) { return self.cp.*field; },
+      [field](Options& self, Field value) { self.cp.*field = std::move(value); });
+}
+
+void bind_options(nb::module_& module) {
+  nb::class_<std::stop_source>(module, "Stop")
+      .def(nb::init<>())
+      .def("request", [](std::stop_source& self) { self.request_stop(); });
+  nb::class_<Options> options(module, "Options");
+  options.def(nb::init<>())
+      .def_rw("algorithm", &Options::algorithm)
+      .def_rw("time_limit", &Options::time_limit)
+      .def_rw("work_limit", &Options::work_limit)
+      .def_rw("target", &Options::target)
+      .def_rw("threads", &Options::threads)
+      .def_rw("seed", &Options::seed)
+      .def_rw("memory_limit", &Options::memory_limit)
+      .def_rw("threshold", &Options::threshold)
+      .def_rw("disabled", &Options::disabled)
+      .def("stop_with", [](Options& self, std::stop_source& stop) { self.stop = stop.get_token(); })
+      .def("validate", [](const Options& self) { validate(self); });
+  bind_cp_option(options, "model", &CpOptions::model);
+  bind_cp_option(options, "propagator", &CpOptions::propagator);
+  bind_cp_option(options, "branching", &CpOptions::branching);
+  bind_cp_option(options, "direction", &CpOptions::direction);
+  module.def("algorithms", [] {
+    NamedList<std::string> list;
+    for (const Choice& choice : algorithms()) list.emplace_back(choice.name, choice.summary);
+    return list;
+  });
+}
+
+void run_signal_handlers() {
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+/// Returns the fields of minreg.Result, in their order there.
+nb::tuple solve_listing(const Listing& listing, Options options, nb::handle on_improvement,
+                        bool on_main_thread) {
+  if (!on_improvement.is_none()) {
+    options.on_improvement = [on_improvement](const Progress& progress) {
+      const nb::gil_scoped_acquire held;
+      on_improvement(progress.block, progress.seconds, progress.max_pressure, progress.lower_bound,
+                     progress.member, Order(progress.order.begin(), progress.order.end()));
+    };
+  }
+  std::optional<CtrlC> ctrl_c;
+  if (on_main_thread) options.stop = ctrl_c.emplace().token();
+  run_signal_handlers();
+  const Result result = [&] {
+    const nb::gil_scoped_release released;
+    return solve(listing.block(), options);
+  }();
+  ctrl_c.reset();
+  run_signal_handlers();
+  const Statistics& counts = result.statistics;
+  return nb::make_tuple(result.block, result.order, result.max_pressure, result.original_pressure,
+                        result.lower_bound, result.optimal() ? "optimal" : "feasible",
+                        result.seconds, result.found_by, result.proved_by, result.bound_reason,
+                        counts.nodes, counts.failures, counts.propagations, counts.work);
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+  nb::set_leak_warnings(false);  // Dask's workers and notebooks hold objects past the module's end
+  nb::register_exception_translator(translate_error);
+  module.attr("version") = version();
+  bind_listing(module);
+  bind_files(module);
+  bind_options(module);
+  module.def("solve", solve_listing, "listing"_a, "options"_a, "on_improvement"_a.none(),
+             "on_main_thread"_a);
+}
+
+}  // namespace minreg::python

@@ -1,0 +1,42 @@
+"""Measure what calling from Python adds, and how long each ML graph takes to prove."""
+
+import argparse
+import statistics
+import time
+from pathlib import Path
+
+import minreg
+
+
+def overhead(blocks: list[minreg.Block], algorithm: str) -> str:
+    """The loop's wall time against the time that the library spent inside its solves."""
+    start = time.perf_counter()
+    results = [minreg.solve(each, algorithm=algorithm, time_limit=1, threads=1) for each in blocks]
+    whole = time.perf_counter() - start
+    inside = sum(result.seconds for result in results)
+    return (
+        f"{algorithm}: {len(blocks)} blocks in {whole:.3f} s, of which Python adds "
+        f"{whole / inside - 1:.2%}, or {(whole - inside) / len(blocks) * 1e6:.0f} us a block"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path, help="a folder with shader/, compute/ and ml/")
+    corpus = parser.parse_args().corpus
+    gpu = minreg.read(corpus / "shader") + minreg.read(corpus / "compute")
+    for algorithm in ("portfolio", "fast"):
+        print(overhead([block for block in gpu if len(block) < 512], algorithm))
+    results = [minreg.solve(block, time_limit=10) for block in minreg.read(corpus / "ml")]
+    seconds = [result.seconds for result in results]
+    print(
+        f"ml: {sum(result.optimal for result in results)} of {len(results)} proved, "
+        f"median {statistics.median(seconds):.3f} s, slowest {max(seconds):.3f} s"
+    )
+    for result in results:
+        if not result.optimal:
+            print(f"open: {result.block}, {result.lower_bound} to {result.max_pressure}")
+
+
+if __name__ == "__main__":
+    main()

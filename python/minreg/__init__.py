@@ -1,0 +1,40 @@
+"""Orders a basic block or an ML graph for the lowest peak register pressure, with proof."""
+
+from minreg import _core
+from minreg._block import Block, Constant, Instruction
+from minreg._errors import Error, InputError
+from minreg._files import dumps, iter_blocks, loads, read, write
+from minreg._graphs import from_networkx
+from minreg._many import solve_many
+from minreg._solve import Options, Progress, Result, algorithms, solve
+
+__version__ = _core.version
+
+__all__ = [
+    "Block",
+    "Constant",
+    "Error",
+    "InputError",
+    "Instruction",
+    "Options",
+    "Progress",
+    "Result",
+    "algorithms",
+    "dumps",
+    "from_networkx",
+    "iter_blocks",
+    "loads",
+    "read",
+    "solve",
+    "solve_many",
+    "write",
+]
+
+
+def __getattr__(name: str) -> object:
+    # `minreg.onnx` needs an optional package, so it is imported on first use.
+    if name == "onnx":
+        import minreg.onnx
+
+        return minreg.onnx
+    raise AttributeError(f"module 'minreg' has no attribute {name!r}")

@@ -1,0 +1,141 @@
+import json
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Integral
+from typing import TypedDict, Unpack
+
+from minreg import _core
+from minreg._block import Block
+from minreg._errors import Error, nearest
+from minreg._graphs import DiGraph, from_networkx
+
+
+class Options(TypedDict, total=False):
+    """The keyword options of a solve. `None` stands for the default."""
+
+    algorithm: str | None
+    time_limit: float | None
+    work_limit: int | None
+    target: int | None
+    threads: int | None
+    seed: int | None
+    memory_limit: int | None
+    threshold: int | None
+    disabled: Sequence[str] | None
+    model: str | None
+    propagator: str | None
+    branching: str | None
+    direction: str | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve just after one of its bounds improved."""
+
+    block: str
+    seconds: float
+    max_pressure: int
+    lower_bound: int
+    member: str
+    order: list[int] = field(repr=False)
+
+
+@dataclass
+class Result:
+    """A schedule and what is proved about it. It has the fields of the result line."""
+
+    block: str
+    order: list[int] = field(repr=False)
+    max_pressure: int
+    original_pressure: int
+    lower_bound: int
+    status: str
+    seconds: float
+    found_by: str
+    proved_by: str
+    bound_reason: str = field(repr=False)
+    nodes: int = field(repr=False)
+    failures: int = field(repr=False)
+    propagations: int = field(repr=False)
+    work: int = field(repr=False)
+    _solved: Block = field(repr=False, compare=False)
+    index: int = field(default=0, repr=False, compare=False)
+    """The block's position among those given to `solve_many`."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.lower_bound == self.max_pressure
+
+    @property
+    def instructions(self) -> int:
+        return len(self.order)
+
+    @property
+    def node_order(self) -> list[Hashable]:
+        """The order in the nodes of the graph that the block came from; else `order` itself."""
+        nodes = self._solved._nodes
+        return [number if nodes is None else nodes[number] for number in self.order]
+
+    def reordered(self) -> Block:
+        """The block that was solved, in the new order."""
+        return self._solved.reordered(self.order)
+
+    def to_json(self) -> str:
+        """The result line."""
+        keys = [each.name for each in fields(self) if each.compare and each.name != "bound_reason"]
+        return json.dumps({key: getattr(self, key) for key in [*keys, "instructions"]})
+
+    def plot(self) -> str:
+        """Pressure before and after, the bound and the live ranges, as an SVG document."""
+        return self._solved._listing.plot(self.order, self.lower_bound)
+
+    def _repr_svg_(self) -> str:
+        return self.plot()
+
+
+def algorithms() -> dict[str, str]:
+    """The names that the `algorithm` option takes, each with a summary."""
+    return dict(_core.algorithms())
+
+
+def native_options(options: Mapping[str, object]) -> _core.Options:
+    native = _core.Options()
+    for name, value in options.items():
+        if name not in Options.__optional_keys__:
+            raise TypeError(f"unknown option {name!r}{nearest(name, Options.__optional_keys__)}")
+        if value is None:
+            continue
+        try:
+            setattr(native, name, value)
+        except TypeError:
+            kind = Options.__annotations__[name]
+            if isinstance(value, Integral) and kind == int | None:
+                raise Error(f"{name} is out of range: {value}") from None
+            raise TypeError(f"{name} must be {kind}, not {value!r}") from None
+    return native
+
+
+def on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def snapshot(block: Block | DiGraph) -> Block:
+    return (block if isinstance(block, Block) else from_networkx(block))._snapshot()
+
+
+def solve(
+    block: Block | DiGraph,
+    *,
+    on_improvement: Callable[[Progress], object] | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Order a block or a networkx graph for the lowest peak pressure.
+
+    Other Python threads run meanwhile, and Ctrl-C raises KeyboardInterrupt. `on_improvement` is
+    called from the solver's threads, one call at a time; what it raises, `solve` raises.
+    """
+    solved = snapshot(block)
+    report = None if on_improvement is None else lambda *state: on_improvement(Progress(*state))
+    found = _core.solve(solved._listing, native_options(options), report, on_main_thread())
+    return Result(*found, solved)
