@@ -1,7 +1,5 @@
 find_package(benchmark REQUIRED)
 
-add_executable(minreg_bench benchmarks.cpp cp_benchmarks.cpp generators.cpp workload.cpp)
+add_executable(minreg_bench benchmarks.cpp cp_benchmarks.cpp generators.cpp same_searches.cpp
+                            workload.cpp)
 target_link_libraries(minreg_bench PRIVATE minreg_internals benchmark::benchmark)
-
-add_executable(minreg_same_searches same_searches.cpp workload.cpp)
-target_link_libraries(minreg_same_searches PRIVATE minreg_internals)

@@ -2,9 +2,17 @@
 //
 // Times the propagators, the branchers and the heuristics on the listings that are named, or else
 // on every generator at three sizes.
+//
+// minreg_bench --same-searches SECONDS FILE or FOLDER ...
+//
+// Compares the propagators on whole proofs, with that much CPU time for each.
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <iterator>
 
 #include "bench/generators.hpp"
 #include "bench/workload.hpp"
@@ -57,10 +65,25 @@ void register_benchmarks(const Workload& workload) {
   }
 }
 
+void run_same_searches(std::span<char*> arguments) {
+  char* rest = nullptr;
+  const double seconds = arguments.size() > 1 ? std::strtod(arguments.front(), &rest) : 0;
+  if (!(seconds > 0) || *rest != '\0') throw Error("--same-searches takes SECONDS, then listings");
+  std::vector<Block> blocks;
+  for (const char* path : arguments.subspan(1)) {
+    std::ranges::move(read_blocks(path), std::back_inserter(blocks));
+  }
+  compare_same_searches(blocks, seconds);
+}
+
 }  // namespace
 }  // namespace minreg::bench
 
 int main(int argc, char** argv) try {
+  if (argc > 1 && argv[1] == std::string_view("--same-searches")) {
+    minreg::bench::run_same_searches({argv + 2, argv + argc});
+    return 0;
+  }
   benchmark::Initialize(&argc, argv);
   benchmark::SetDefaultTimeUnit(benchmark::kMicrosecond);
   for (const auto& workload : minreg::bench::workloads({argv + 1, argv + argc})) {

@@ -8,6 +8,8 @@ build/minreg solve sample.dag --json --time-limit 30 --threads 2 > ours.jsonl
 bench/peer.py compare ours.jsonl paper.jsonl intervals.jsonl
 """
 
+# mypy: disable-error-code="import-not-found"
+
 import argparse
 import json
 import math

@@ -1,5 +1,7 @@
 """Two CP-SAT models of a block. Each constrains `peak` and returns every instruction's step."""
 
+# mypy: disable-error-code="import-not-found"
+
 from collections.abc import Callable, Sequence
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT

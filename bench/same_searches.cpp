@@ -1,13 +1,10 @@
-// minreg_same_searches SECONDS FILE-OR-FOLDER...
-//
 // Gives every propagator the same search on each block: from the list schedulers' best order down
-// to a proof, backward by clusters, with no restarts. Prints a table of the CPU time on the blocks
-// that all of them finish within SECONDS of it, for each of the brancher's two orders of trial.
+// to a proof, backward by clusters, with no restarts. Only the blocks that all of them finish
+// count.
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <ctime>
 
 #include "bench/workload.hpp"
@@ -92,25 +89,14 @@ void print_table(std::vector<Tally>& tallies, std::size_t blocks) {
 }
 
 }  // namespace
-}  // namespace minreg::bench
 
-int main(int argc, char** argv) try {
-  char* rest = nullptr;
-  const double seconds = argc > 2 ? std::strtod(argv[1], &rest) : 0;
-  if (!(seconds > 0) || *rest != '\0') throw minreg::Error("expected SECONDS FILE-OR-FOLDER...");
-  std::vector<minreg::Block> blocks;
-  for (const char* path : std::span(argv + 2, argv + argc)) {
-    std::ranges::move(minreg::bench::read_blocks(path), std::back_inserter(blocks));
-  }
+void compare_same_searches(std::span<const Block> blocks, double most_seconds) {
   for (const bool totals_first : {false, true}) {
-    std::vector<minreg::bench::Tally> tallies(minreg::propagators().size());
-    for (const minreg::Block& block : blocks) {
-      minreg::bench::tally_block(block, totals_first, seconds, tallies);
-    }
+    std::vector<Tally> tallies(propagators().size());
+    for (const Block& block : blocks) tally_block(block, totals_first, most_seconds, tallies);
     fmt::print("{}. ", totals_first ? "\nLowest total first" : "In the guide's order");
-    minreg::bench::print_table(tallies, blocks.size());
+    print_table(tallies, blocks.size());
   }
-} catch (const std::exception& error) {
-  fmt::print(stderr, "minreg_same_searches: {}\n", error.what());
-  return 1;
 }
+
+}  // namespace minreg::bench

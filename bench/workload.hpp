@@ -23,4 +23,7 @@ struct Workload {
 
 void register_cp_benchmarks(const Workload& workload);
 
+/// Prints the propagators' CPU times on the same searches, for both orders of trial.
+void compare_same_searches(std::span<const Block> blocks, double most_seconds);
+
 }  // namespace minreg::bench

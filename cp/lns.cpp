@@ -13,8 +13,12 @@ constexpr std::size_t cluster_reach = 4;
 }  // namespace
 
 LnsMember::LnsMember(const Block& block, const Recipe& recipe, std::optional<Direction> direction,
-                     std::uint64_t seed)
-    : block_(&block), recipe_(recipe), direction_(direction), random_(seed) {}
+                     std::size_t longest_stretch, std::uint64_t seed)
+    : block_(&block),
+      recipe_(recipe),
+      direction_(direction),
+      longest_stretch_(longest_stretch),
+      random_(seed) {}
 
 Findings LnsMember::run(const Standing& standing, Budget& budget) {
   follow(standing, budget);
@@ -57,12 +61,12 @@ void LnsMember::open_neighbourhood(Budget& budget) {
   const std::size_t count = block_->instruction_count();
   const std::size_t peak = pick_peak();
   const std::size_t length =
-      std::min(longest_stretch / 2, freed_[kind_] * (kind_ == clusters ? cluster_reach : 1));
+      std::min(longest_stretch_ / 2, freed_[kind_] * (kind_ == clusters ? cluster_reach : 1));
   std::size_t begin = peak - std::min(peak, length / 4 + random_.below(length / 2));
   std::size_t end = std::min(count, begin + length);
   // The totals at the two ends of a stretch cannot change, so they must be off the peak already.
-  while (begin > 0 && profile[begin] == peak_ && end - begin < longest_stretch) --begin;
-  while (end < count && profile[end] == peak_ && end - begin < longest_stretch) ++end;
+  while (begin > 0 && profile[begin] == peak_ && end - begin < longest_stretch_) --begin;
+  while (end < count && profile[end] == peak_ && end - begin < longest_stretch_) ++end;
 
   neighbourhood_ = kind_ == window ? incumbent_->window(begin, end)
                                    : incumbent_->clusters(begin, end, peak, freed_[kind_], random_);
@@ -82,7 +86,7 @@ void LnsMember::close_neighbourhood(Search::Verdict verdict) {
     incumbent_->rewrite(neighbourhood_, search_->order());
     peak_ = std::ranges::max(incumbent_->profile());
   } else if (verdict == Search::Verdict::refuted) {
-    freed = std::min({freed + freed / 4, longest_stretch / 2, 2 * block_->instruction_count()});
+    freed = std::min({freed + freed / 4, longest_stretch_ / 2, 2 * block_->instruction_count()});
   } else {
     freed -= freed / 5;
   }

@@ -14,13 +14,10 @@ namespace minreg::cp {
 /// small Gecode search around it. It proves nothing.
 class LnsMember : public Member {
  public:
-  /// The most instructions in a neighbourhood.
-  static constexpr std::size_t longest_stretch = 2048;
-
   /// With no `direction`, each neighbourhood draws one. `recipe.path_memory` is also what the
   /// refuted prefixes of a neighbourhood may take.
   LnsMember(const Block& block, const Recipe& recipe, std::optional<Direction> direction,
-            std::uint64_t seed);
+            std::size_t longest_stretch, std::uint64_t seed);
 
   [[nodiscard]] std::string name() const override { return "cp-lns"; }
   Findings run(const Standing& standing, Budget& budget) override;
@@ -36,6 +33,8 @@ class LnsMember : public Member {
   const Block* block_;
   Recipe recipe_;
   std::optional<Direction> direction_;
+  /// The most instructions in a neighbourhood; at least 16.
+  std::size_t longest_stretch_;
   Random random_;
 
   std::optional<Incumbent> incumbent_;

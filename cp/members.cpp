@@ -87,11 +87,25 @@ void add_trees(const Block& block, const Setup& setup, Recipe recipe, std::size_
   }
 }
 
-/// The incumbent, and the fixed part of the largest neighbourhood's search.
-std::size_t lns_fixed_bytes(const Block& block, const PressurePropagator& propagator) {
-  const std::size_t stretch = std::min(block.instruction_count(), LnsMember::longest_stretch);
-  return 64 * (block.instruction_count() + block.value_count()) +
-         stretch * (stretch + 8 * propagator.clone_bytes + 512);
+/// The longest neighbourhood whose search fits in `memory` beside the incumbent, if any does.
+std::optional<std::size_t> longest_stretch(const Block& block, const PressurePropagator& propagator,
+                                           std::size_t memory) {
+  const std::size_t incumbent = 32 * (block.instruction_count() + block.value_count());
+  for (std::size_t stretch = 2048; stretch >= 64; stretch /= 2) {
+    const std::size_t count = std::min(stretch, block.instruction_count());
+    if (incumbent + count * (count + 8 * propagator.clone_bytes + 512) <= memory) return stretch;
+  }
+  return std::nullopt;
+}
+
+/// Half of `memory` goes to the block's tables, a quarter each to the path and to refuted prefixes.
+void add_lns(const Block& block, const Setup& setup, Recipe recipe, std::size_t memory,
+             std::vector<std::unique_ptr<Member>>& all) {
+  const std::optional<std::size_t> stretch = longest_stretch(block, *recipe.propagator, memory / 2);
+  if (!stretch) return;
+  recipe.path_memory = std::min(memory, most_path_memory) / 4;
+  all.push_back(std::make_unique<LnsMember>(block, recipe, chosen_direction(setup.options),
+                                            *stretch, setup.seed));
 }
 
 }  // namespace
@@ -136,26 +150,19 @@ void require_fit(const Block& block, const Setup& setup) {
 
 std::vector<std::unique_ptr<Member>> members(const Block& block, const Setup& setup) {
   const CpOptions& options = setup.options;
-  Recipe recipe{is_matrix(options) ? nullptr : &find_propagator(options.propagator),
-                setup.techniques, options.commit_distance};
+  const Recipe recipe{is_matrix(options) ? nullptr : &find_propagator(options.propagator),
+                      setup.techniques, options.commit_distance};
   const std::size_t count = block.instruction_count();
 
-  std::size_t lns_memory = 0;
-  if (recipe.propagator != nullptr && setup.techniques.has(Technique::lns) &&
-      count <= most_searched_in_parts) {
-    const std::size_t fixed = lns_fixed_bytes(block, *recipe.propagator);
-    recipe.path_memory = std::min(setup.memory_limit / 16, most_path_memory / 4);
-    if (fixed <= setup.memory_limit / 4) lns_memory = fixed + 2 * recipe.path_memory;
-  }
+  const bool has_lns = !is_matrix(options) && setup.techniques.has(Technique::lns) &&
+                       count <= most_searched_in_parts;
+  const std::size_t lns_memory = has_lns ? setup.memory_limit / 4 : 0;
 
   std::vector<std::unique_ptr<Member>> all;
   if (count <= most_searched_whole) {
     add_trees(block, setup, recipe, setup.memory_limit - lns_memory, all);
   }
-  if (lns_memory > 0) {
-    all.push_back(
-        std::make_unique<LnsMember>(block, recipe, chosen_direction(options), setup.seed));
-  }
+  if (has_lns) add_lns(block, setup, recipe, all.empty() ? setup.memory_limit : lns_memory, all);
   return all;
 }
 
