@@ -77,7 +77,6 @@ void parse_statement(Words words, const Listing& listing, Statement& statement) 
       throw Error(fmt::format("'{}' is reserved and cannot be a label", words[0]));
     }
     statement.label = text_of(words[0]);
-    if (statement.label.empty()) throw Error("the label is empty");
     words = words.subspan(2);
   }
   if (has_results) {

@@ -6,7 +6,6 @@
 #include <unordered_map>
 
 #include "dag/formats/names.hpp"
-#include "dag/formats/numbers.hpp"
 #include "dag/formats/text.hpp"
 #include "dag/rows.hpp"
 
@@ -135,10 +134,7 @@ void Listing::Contents::check_definitions(const Statement& statement) {
   for (const auto& [name, size] : statement.results) {
     checked.results.push_back(names.check_new_value(name));
     checked.operation.result_sizes.push_back(size);
-    if (!formats::is_constant(name) || formats::is_number(name)) continue;
-    for (const Operand& operand : statement.operands) {
-      if (operand.text == name) throw Error(fmt::format("value {} reads itself", shown(name)));
-    }
+    formats::check_against_constants(name, statement.operands);
   }
   if (checked.results.size() > 1) {
     std::vector<Symbol> sorted = checked.results;

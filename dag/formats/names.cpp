@@ -109,4 +109,13 @@ void Names::refuse_undefined(std::string_view name, bool labels_too) const {
                           nearest.hint()));
 }
 
+void check_against_constants(std::string_view result, const std::vector<Operand>& operands) {
+  if (!is_constant(result) || is_number(result)) return;
+  for (const auto& [text, constant] : operands) {
+    if (constant && (text == result || (is_dollar_number(text) && is_dollar_number(result)))) {
+      throw Error(fmt::format("undefined value {}", shown(text)));
+    }
+  }
+}
+
 }  // namespace minreg::formats

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dag/formats/symbols.hpp"
-#include "minreg/block.hpp"
+#include "minreg/listing.hpp"
 
 namespace minreg::formats {
 
@@ -49,5 +49,8 @@ class Names {
   bool dollar_values_ = false;
   bool dollar_constants_ = false;
 };
+
+/// Throws Error if a result is spelled like a constant of its own statement.
+void check_against_constants(std::string_view result, const std::vector<Operand>& operands);
 
 }  // namespace minreg::formats

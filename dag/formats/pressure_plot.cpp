@@ -95,7 +95,8 @@ class PressurePlot {
       if (ranges_[value].begin < ranges_[value].end && block_.size(value) > 0)
         values.push_back(value);
     }
-    std::ranges::stable_sort(values, {}, [&](Value value) { return ranges_[value].begin; });
+    std::ranges::sort(values, {},
+                      [&](Value value) { return std::pair(ranges_[value].begin, value); });
     named_ = values.size() <= most_named_rows;
     if (named_) {
       for (const Value value : values) rows_.push_back({value});

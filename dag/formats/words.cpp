@@ -55,6 +55,7 @@ bool is_word(std::string_view text, Role role) {
 bool looks_quoted(std::string_view word, Role role) {
   if (word.size() < 2 || word.front() != '"' || word.back() != '"') return false;
   const std::string_view inside = word.substr(1, word.size() - 2);
+  if (inside.empty()) return role == Role::block;  // nothing else may be empty
   return inside.find('%') != std::string_view::npos || !is_word(inside, role);
 }
 
