@@ -87,6 +87,10 @@ void parse_statement(Words words, const Listing& listing, Statement& statement) 
   refuse_punctuation(words, "among the opcode and operands");
   const Words call = take_clause(words);
   if (call.empty()) throw Error("the instruction has no opcode");
+  // Otherwise a coloured keyword or comment would pass for an instruction.
+  if (call.front().find("\x1b[") != std::string_view::npos) {
+    throw Error("the line holds a terminal's colour codes; save the listing without them");
+  }
   statement.opcode = text_of(call.front(), Role::opcode);
   statement.operands.clear();
   for (const std::string_view word : call.subspan(1)) {

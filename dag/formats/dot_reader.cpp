@@ -55,22 +55,8 @@ std::vector<std::string_view> words_of(std::string_view text) {
   return words;
 }
 
-std::vector<std::string> lines_of(std::string_view text) {
-  std::vector<std::string> lines;
-  while (!text.empty()) {
-    lines.emplace_back(text.substr(0, text.find_first_of("\r\n")));
-    text.remove_prefix(std::min(lines.back().size() + 1, text.size()));
-  }
-  return lines;
-}
-
 Comments comments_of(const DotAttributes& attributes) {
-  Comments comments{.above = lines_of(attributes["comments"])};
-  const std::vector<std::string> beside = lines_of(attributes["comment"]);
-  if (beside.empty()) return comments;
-  comments.above.insert(comments.above.end(), beside.begin(), beside.end() - 1);
-  comments.beside = beside.back();
-  return comments;
+  return {lines_of(attributes["comments"]), std::string(attributes["comment"])};
 }
 
 std::vector<NamedValue> results_of(const Node& node) {

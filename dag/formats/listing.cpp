@@ -23,29 +23,34 @@ struct OperandText {
 };
 
 /// A comment is kept without its "# ", unless that would lose how it was typed, as in "#### x".
-void tidy_comment(std::string& comment) {
-  if (comment.find_first_of("\r\n") != std::string::npos) {
-    throw Error(fmt::format("the comment {} has more than one line", shown(comment)));
-  }
+std::string tidy_comment(std::string_view comment) {
   std::string_view text = formats::trimmed(comment);
   if (text.starts_with("# ") && text[2] != '#' &&
       formats::trimmed(text.substr(2)) == text.substr(2)) {
     text.remove_prefix(2);
   }
-  comment = formats::repaired(text);
+  return text.empty() ? "#" : formats::repaired(text);
 }
 
-void tidy_lines(std::vector<std::string>& comments) {
-  for (std::string& comment : comments) {
-    tidy_comment(comment);
-    if (comment.empty()) comment = "#";
+std::vector<std::string> tidy_lines(const std::vector<std::string>& comments) {
+  std::vector<std::string> lines;
+  for (const std::string& comment : comments) {
+    if (comment.empty()) lines.emplace_back("#");
+    for (const std::string& line : formats::lines_of(comment)) lines.push_back(tidy_comment(line));
   }
+  return lines;
 }
 
+/// Of several lines beside something, all but the last move above it.
 Comments tidied(Comments comments) {
-  tidy_lines(comments.above);
-  if (!comments.beside.empty()) tidy_comment(comments.beside);
-  return comments;
+  const bool beside = !formats::trimmed(comments.beside).empty();
+  if (beside) comments.above.push_back(std::move(comments.beside));
+  Comments result{.above = tidy_lines(comments.above)};
+  if (beside) {
+    result.beside = std::move(result.above.back());
+    result.above.pop_back();
+  }
+  return result;
 }
 
 std::string generated_name(char letter, std::uint32_t number) {
@@ -243,9 +248,8 @@ void Listing::rename(std::string name) {
 
 void Listing::set_heading(Comments comments) { contents_->heading = tidied(std::move(comments)); }
 
-void Listing::set_footer(std::vector<std::string> comments) {
-  tidy_lines(comments);
-  contents_->footer = std::move(comments);
+void Listing::set_footer(const std::vector<std::string>& comments) {
+  contents_->footer = tidy_lines(comments);
 }
 
 void Listing::set_source(std::string file, std::size_t line) {

@@ -131,6 +131,16 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+std::vector<std::string> lines_of(std::string_view text) {
+  std::vector<std::string> lines;
+  while (!text.empty()) {
+    lines.emplace_back(text.substr(0, text.find_first_of("\r\n")));
+    text.remove_prefix(lines.back().size());
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+  }
+  return lines;
+}
+
 Nearest::Nearest(std::string_view word, std::span<const std::string_view> candidates)
     : word_(lower_case(word)), distance_(std::min<std::size_t>((word.size() + 3) / 3, 4)) {
   for (const std::string_view candidate : candidates) consider(candidate);

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace minreg::formats {
 
@@ -31,6 +32,7 @@ namespace minreg::formats {
 [[nodiscard]] std::string shown(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);
 [[nodiscard]] std::string_view trimmed(std::string_view text);
+[[nodiscard]] std::vector<std::string> lines_of(std::string_view text);
 
 /// Finds what a mistyped word was meant to be.
 class Nearest {

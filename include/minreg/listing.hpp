@@ -69,7 +69,7 @@ class Listing {
   void rename(std::string name);
   /// The comments of the block's first line, and those below its last.
   void set_heading(Comments comments);
-  void set_footer(std::vector<std::string> comments);
+  void set_footer(const std::vector<std::string>& comments);
   void set_source(std::string file, std::size_t line);
 
   [[nodiscard]] const Block& block() const;

@@ -107,6 +107,7 @@ TEST(Dag, NamesTheLineAndTheCause) {
                    {"out = op", 1, "reserved"},
                    {"in: a", 1, "reserved"},
                    {"in a\nout a:2", 2, "without sizes"},
+                   {"\x1b[32m# note\x1b[0m", 1, "colour codes"},
                    {"block", 1, "needs a name"},
                    {"block a b", 1, "one name"},
                    {"op \x1b[2J", 1, "'\\x1b[2J'"},
@@ -125,11 +126,16 @@ TEST(Dag, HandsOverEachBlockBeforeALaterFault) {
 TEST(Listing, ARefusedStatementLeavesNoTrace) {
   Listing listing;
   EXPECT_THROW(listing.add({.label = "l", .results = {{"a"}, {"b", -1}}}), Error);
-  EXPECT_THROW(listing.add({.results = {{"a"}}, .comments = {.beside = "two\nlines"}}), Error);
   EXPECT_THROW(listing.add({.results = {{"\xff"}}}), Error);
   EXPECT_THROW(listing.add({.operands = {{"a b", true}}}), Error);
   listing.add({.label = "l", .results = {{"a"}}});
   EXPECT_EQ(to_text(listing), "block block\nl: a = op\n");
+}
+
+TEST(Listing, ACommentOfSeveralLinesStaysAComment) {
+  Listing listing;
+  listing.add({.comments = {.above = {"a\r\n\nb"}, .beside = "c\nd"}});
+  EXPECT_EQ(to_text(listing), "block block\n# a\n#\n# b\n# c\nop  # d\n");
 }
 
 TEST(Listing, OfABareBlockKeepsItsNumbers) {

@@ -13,23 +13,22 @@ constexpr std::array<std::pair<Format, const char*>, 3> all_formats{
     {{Format::dag, "t.dag"}, {Format::json, "t.json"}, {Format::dot, "t.dot"}}};
 
 /// Text made of what each format treats specially.
-std::string awkward_text(Random& random, bool one_line = false) {
+std::string awkward_text(Random& random) {
   constexpr auto parts = std::to_array<std::string_view>(
       {"\n",  "\r", "a",     "b",   "i1", "0",    "1.5", "in", "after",  "inf",  "none", "true",
        "_",   " ",  "\t",    ",",   ":",  "::",   "=",   "#",  "\"",     "\\",   "\\N",  "%",
        "%20", "&",  "&#37;", "<b>", "//", "node", "é",   "値", "\u00a0", "\x1b", "$1",   "}"});
-  const std::size_t first = one_line ? 2 : 0;
   std::string text;
   do {
-    text += parts[first + random.below(parts.size() - first)];
+    text += parts[random.below(parts.size())];
   } while (random.percent(50));
   return text;
 }
 
 Comments awkward_comments(Random& random) {
   Comments comments;
-  while (random.percent(20)) comments.above.push_back(awkward_text(random, true));
-  if (random.percent(20)) comments.beside = awkward_text(random, true);
+  while (random.percent(20)) comments.above.push_back(awkward_text(random));
+  if (random.percent(20)) comments.beside = awkward_text(random);
   return comments;
 }
 
