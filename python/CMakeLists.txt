@@ -3,7 +3,11 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
+# The project's warnings are for our source, not for nanobind's, which is compiled here too.
+get_directory_property(warnings COMPILE_OPTIONS)
+set_directory_properties(PROPERTIES COMPILE_OPTIONS "")
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp)
+target_compile_options(_core PRIVATE ${warnings})
 target_link_libraries(_core PRIVATE minreg::minreg)
 # RPATH, unlike RUNPATH, also serves the libraries that our libraries need.
 set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN/_libs")
