@@ -1,0 +1,58 @@
+#include "function_search.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "blocks.hpp"
+
+namespace minreg::plugin {
+
+FunctionSearch::FunctionSearch(const Function& function, std::span<const Segment> segments,
+                               const DependencesOf& dependences)
+    : highest_first_(function.regions.size()) {
+  auto by_region = segments_by_region(function.regions, segments);
+  for (std::size_t region = 0; region < by_region.size(); ++region) {
+    regions_.emplace_back(function, function.regions[region], std::move(by_region[region]),
+                          [=] { return dependences(region); });
+  }
+}
+
+Pressure FunctionSearch::peak(std::size_t file, const Schedule& schedule) const {
+  Pressure highest = 0;
+  for (std::size_t region = 0; region < regions_.size(); ++region) {
+    const RegionSearch& search = regions_[region];
+    highest = std::max(highest,
+                       schedule.empty() ? search.peak(file) : search.peak(file, schedule[region]));
+  }
+  return highest;
+}
+
+void FunctionSearch::focus(std::size_t file, std::span<const Pressure> limits) {
+  for (RegionSearch& region : regions_) region.focus(file, limits);
+  std::iota(highest_first_.begin(), highest_first_.end(), std::size_t{0});
+  std::ranges::stable_sort(highest_first_, std::greater{},
+                           [&](std::size_t region) { return regions_[region].peak(file); });
+}
+
+bool FunctionSearch::reach(const SearchSettings& settings, Pressure budget) {
+  const auto ruled_out = [&](const RegionSearch& region) { return region.lower_bound() > budget; };
+  return std::ranges::none_of(regions_, ruled_out) &&
+         std::ranges::all_of(highest_first_, [&](std::size_t region) {
+           return regions_[region].solve(settings, budget) <= budget;
+         });
+}
+
+Pressure FunctionSearch::solve(const SearchSettings& settings, std::optional<Pressure> target) {
+  Pressure highest = 0;
+  for (RegionSearch& region : regions_) highest = std::max(highest, region.solve(settings, target));
+  return highest;
+}
+
+Schedule FunctionSearch::within(Pressure budget, Style style) {
+  Schedule schedule;
+  for (RegionSearch& region : regions_) schedule.push_back(region.order_within(budget, style));
+  return schedule;
+}
+
+}  // namespace minreg::plugin

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "function.hpp"
+#include "region_search.hpp"
+
+namespace minreg::plugin {
+
+using DependencesOf = std::function<const Dependences&(std::size_t region)>;
+
+/// The searches of all regions of a function, under one way of counting its registers.
+class FunctionSearch {
+ public:
+  /// `function` and `segments` must outlive the search.
+  FunctionSearch(const Function& function, std::span<const Segment> segments,
+                 const DependencesOf& dependences);
+
+  /// The highest peak of `file` under `schedule`; under the target's if that is empty.
+  [[nodiscard]] Pressure peak(std::size_t file, const Schedule& schedule = {}) const;
+
+  /// Sets the file to minimise and each file's limit. Call it before anything below.
+  void focus(std::size_t file, std::span<const Pressure> limits);
+
+  /// Whether every region has an order within `budget`. Stops at the first that has none.
+  [[nodiscard]] bool reach(const SearchSettings& settings, Pressure budget);
+  /// Searches every region for an order within `target`, or else for its minimum. Returns the
+  /// highest of the best peaks.
+  Pressure solve(const SearchSettings& settings, std::optional<Pressure> target = {});
+
+  /// See RegionSearch::order_within().
+  [[nodiscard]] Schedule within(Pressure budget, Style style);
+
+  [[nodiscard]] RegionSearch& operator[](std::size_t region) { return regions_[region]; }
+
+ private:
+  std::vector<RegionSearch> regions_;
+  /// By falling pressure: the first are the likeliest to rule a budget out.
+  std::vector<std::size_t> highest_first_;
+};
+
+}  // namespace minreg::plugin

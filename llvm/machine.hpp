@@ -1,0 +1,33 @@
+#pragma once
+
+#include <llvm/ADT/ArrayRef.h>
+
+#include <vector>
+
+#include "function.hpp"
+
+namespace llvm {
+class MachineInstr;
+struct MachineSchedContext;
+}  // namespace llvm
+
+namespace minreg::plugin {
+
+/// A function and, for each of its positions, LLVM's instruction. A block's start has none.
+struct Machine {
+  Function function;
+  std::vector<llvm::MachineInstr*> instructions;
+
+  [[nodiscard]] llvm::ArrayRef<llvm::MachineInstr*> instructions_of(const Region& region) const {
+    return llvm::ArrayRef(instructions).slice(region.begin, region.end - region.begin);
+  }
+};
+
+/// The waves that an AMDGPU function is allowed before its registers count; nothing on other
+/// targets. Ask before the target's scheduler runs, since that lowers it.
+[[nodiscard]] std::optional<Pressure> wave_ceiling(const llvm::MachineSchedContext& context);
+
+[[nodiscard]] Machine read_machine(const llvm::MachineSchedContext& context,
+                                   std::optional<Pressure> wave_ceiling);
+
+}  // namespace minreg::plugin
