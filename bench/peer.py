@@ -35,7 +35,7 @@ def draw(args: argparse.Namespace) -> None:
 def solve_block(block: Block, args: argparse.Namespace) -> Line:
     # Imported here, so that `draw` and `compare` run without OR-Tools.
     from ortools.sat.python import cp_model
-    from peer_models import MODELS
+    from peer_models import MODELS, PARAMETERS
 
     model = cp_model.CpModel()
     everything = sum(value.size for value in block.values.values()) + max(block.scratch, default=0)
@@ -44,6 +44,7 @@ def solve_block(block: Block, args: argparse.Namespace) -> Line:
     model.minimize(peak)
 
     solver = cp_model.CpSolver()
+    solver.parameters.merge_text_format(PARAMETERS[args.model])
     solver.parameters.max_time_in_seconds = args.time_limit
     solver.parameters.num_workers = args.workers
     wall, cpu = time.perf_counter(), time.process_time()

@@ -4,6 +4,7 @@
 
 from collections.abc import Callable, Sequence
 
+from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 from peer_listing import Block
 
@@ -105,10 +106,19 @@ def intervals(model: CpModel, block: Block, peak: IntVar) -> Sequence[LinearExpr
             demands.append(scratch)
     model.add_cumulative(tasks, demands, peak)
     model.add(peak <= block.max_pressure(list(range(count))))
+    model.add_decision_strategy(position, cp_model.CHOOSE_HIGHEST_MAX, cp_model.SELECT_MAX_VALUE)
     return position
 
 
 MODELS: dict[str, Callable[[CpModel, Block, IntVar], Sequence[LinearExprT]]] = {
     "paper": paper,
     "intervals": intervals,
+}
+
+# The paper names no settings. On the intervals, probing and the linear relaxation cost more than
+# they find, and filling the steps from the end proves blocks that the default search does not.
+PARAMETERS = {
+    "paper": "",
+    "intervals": "cp_model_probing_level: 0 symmetry_level: 0 linearization_level: 0 "
+    'subsolvers: ["no_lp", "fixed"] num_full_subsolvers: 2',
 }
