@@ -9,7 +9,7 @@ if(TARGET minreg_command)
 endif()
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES README.md TYPE DOC OPTIONAL)
-install(DIRECTORY docs examples TYPE DOC OPTIONAL PATTERN CMakeLists.txt EXCLUDE)
+install(DIRECTORY docs examples TYPE DOC PATTERN CMakeLists.txt EXCLUDE)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/minreg)
 install(EXPORT minregTargets NAMESPACE minreg:: DESTINATION ${package_folder})
@@ -25,7 +25,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION devel)
-  set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "The command, the static library, its headers and its CMake package.")
+  set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+      "The command, the static library, its headers and its CMake package.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Whoever links the static library links these too.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libgecode-dev, libgraphviz-dev, libtbb-dev")
