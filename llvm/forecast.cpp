@@ -162,10 +162,10 @@ std::vector<LiveInterval> allocation_queue(const Function& function, const Layou
 
 }  // namespace
 
-Pressure forecast_registers(const Function& function, const Schedule& schedule) {
+std::vector<Assignment> forecast_assignments(const Function& function, const Schedule& schedule) {
   Timetable timetable(function.slots.size());
   std::vector<std::optional<unsigned>> assigned(function.registers.size());
-  Pressure used = 0;
+  std::vector<Assignment> assignments;
   for (const LiveInterval& interval : allocation_queue(function, Layout(function, schedule))) {
     const VirtualRegister& owner = function.registers[interval.owner];
     const RegisterClass& register_class = function.class_of(interval.owner);
@@ -182,7 +182,17 @@ Pressure forecast_registers(const Function& function, const Schedule& schedule) 
     for (auto start = static_cast<unsigned>(function.files[vector_file].limit); !choice; ++start)
       consider(start);
     timetable.take(*choice, interval.spans);
-    used = std::max<Pressure>(used, *choice + register_class.width);
+    const Time end = std::ranges::max(interval.spans, {}, &Span::end).end;
+    assignments.push_back(
+        {*choice + register_class.width, interval.spans.front().begin / 2, (end - 1) / 2});
+  }
+  return assignments;
+}
+
+Pressure forecast_registers(const Function& function, const Schedule& schedule) {
+  Pressure used = 0;
+  for (const Assignment& assignment : forecast_assignments(function, schedule)) {
+    used = std::max(used, assignment.top);
   }
   return used;
 }

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <limits>
 #include <utility>
 
 #include "blocks.hpp"
 #include "forecast.hpp"
+#include "repack.hpp"
 
 namespace minreg::plugin {
 namespace {
@@ -17,6 +19,9 @@ constexpr std::array<Pressure, 7> margins = {0, 1, 2, 3, 4, 6, 8};
 
 /// Budgets tried on the way down to an allocation that fits.
 constexpr int max_attempts = 8;
+
+/// Repacking seldom saves more registers than this.
+constexpr Pressure repacking_reach = 4;
 
 /// Where spills remain, they follow pressure only loosely: a smaller gain can add to them.
 constexpr Pressure least_gain_while_spilling = 8;
@@ -89,35 +94,42 @@ FunctionSearch& Planner::tuples() {
   return *tuples_;
 }
 
-void Planner::consider(Candidate& best, Schedule schedule) const {
+Pressure Planner::consider(Candidate& best, Schedule schedule) const {
   const Pressure taken = registers(schedule);
   if (taken < best.registers) best = {std::move(schedule), taken};
+  return taken;
 }
 
 std::optional<Schedule> Planner::fit_into(Pressure available) {
   if (!lanes_.reach(settings_.search, available)) return std::nullopt;
-  std::optional<Schedule> schedule = fit_into(available, lanes_);
-  return schedule || !forecasts() ? schedule : fit_into(available, tuples());
+  Candidate best{unchanged(), std::numeric_limits<Pressure>::max()};
+  tighten(best, lanes_, available);
+  const auto just_misses = [&] {
+    return best.registers > available && best.registers <= available + repacking_reach &&
+           lanes_.peak(file_, best.schedule) <= available;
+  };
+  if (forecasts() && best.registers > available) tighten(best, tuples(), available);
+  if (forecasts() && just_misses()) {
+    consider(best, repack(function_, lanes_, best.schedule, available, settings_.search));
+  }
+  return best.registers <= available ? std::optional(std::move(best.schedule)) : std::nullopt;
 }
 
 /// Tightens the budget only until the allocation fits, so as to disturb the least.
-std::optional<Schedule> Planner::fit_into(Pressure available, FunctionSearch& search) {
+void Planner::tighten(Candidate& best, FunctionSearch& search, Pressure available) {
   Pressure budget = std::min(available, search.peak(file_) - 1);
   for (int attempt = 0; attempt < max_attempts && search.reach(settings_.search, budget);
        ++attempt) {
-    Schedule schedule = search.within(budget, Style::near_target);
-    const Pressure excess = registers(schedule) - available;
-    if (excess <= 0) return schedule;
+    const Pressure excess = consider(best, search.within(budget, Style::near_target)) - available;
+    if (excess <= 0) return;
     budget -= (excess + 1) / 2 + attempt;
   }
   // Last, the lowest orders found, first in the regions that pass the budget and then in all.
   for (const Pressure last_budget : {budget, Pressure{0}}) {
     for (const Style style : {Style::near_target, Style::as_solved}) {
-      Schedule schedule = search.within(last_budget, style);
-      if (registers(schedule) <= available) return schedule;
+      if (consider(best, search.within(last_budget, style)) <= available) return;
     }
   }
-  return std::nullopt;
 }
 
 /// Tries the orders found as they are, and with budgets from `floor` up.
@@ -163,6 +175,9 @@ Schedule Planner::for_pressure() {
   Candidate best{unchanged(), registers(unchanged()) + 1};  // loses a tie
   lower(best, lanes_, floor);
   if (best.registers > floor) lower(best, tuples(), tuples().solve(settings_.search));
+  if (best.registers > limits_[file_] + repacking_reach) return best.schedule;
+  const Pressure goal = lanes_.peak(file_, best.schedule);
+  consider(best, repack(function_, lanes_, best.schedule, goal, settings_.search));
   return best.schedule;
 }
 

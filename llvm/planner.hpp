@@ -53,9 +53,10 @@ class Planner {
   [[nodiscard]] DependencesOf cached_dependences();
   [[nodiscard]] std::size_t most_stressed_file() const;
   [[nodiscard]] FunctionSearch& tuples();
-  void consider(Candidate& best, Schedule schedule) const;
+  /// Keeps `schedule` if it beats `best`. Returns the registers that it takes.
+  Pressure consider(Candidate& best, Schedule schedule) const;
   [[nodiscard]] std::optional<Schedule> fit_into(Pressure available);
-  [[nodiscard]] std::optional<Schedule> fit_into(Pressure available, FunctionSearch& search);
+  void tighten(Candidate& best, FunctionSearch& search, Pressure available);
   void lower(Candidate& best, FunctionSearch& search, Pressure floor);
   [[nodiscard]] Schedule for_occupancy();
   [[nodiscard]] Schedule for_fewer_spills();

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <limits>
-#include <random>
 #include <utility>
 
 #include "approach.hpp"
 #include "blocks.hpp"
+#include "shuffle.hpp"
 
 namespace minreg::plugin {
 namespace {
@@ -100,24 +100,21 @@ std::optional<std::size_t> RegionSearch::file_past_limit(const Order& order) con
   return std::nullopt;
 }
 
+std::optional<Order> RegionSearch::shuffled(const Order& order, std::size_t first, std::size_t last,
+                                            Pressure budget, std::mt19937_64& random) {
+  if (region_->pinned || !region_->has_choice()) return std::nullopt;
+  Order result = order.empty() ? original_order(graph()) : order;
+  shuffle(graph(), std::span(result).subspan(first, std::min(last, result.size()) - first), random);
+  if (std::ranges::is_sorted(result)) result.clear();
+  if (result == order || peak(file_, result) > budget || file_past_limit(result))
+    return std::nullopt;
+  return result;
+}
+
 Order RegionSearch::random_order(std::uint64_t seed) {
-  const Block& block = graph();
-  // Each instruction starts a random while after the last of its predecessors.
   std::mt19937_64 random(seed + region_->begin);
-  std::vector<std::uint64_t> starts(block.instruction_count());
-  for (Instruction instruction = 0; instruction < starts.size(); ++instruction) {
-    std::uint64_t ready = 0;
-    for (const Instruction earlier : block.after(instruction)) {
-      ready = std::max(ready, starts[earlier]);
-    }
-    for (const Value value : block.operands(instruction)) {
-      if (!block.is_live_in(value)) ready = std::max(ready, starts[block.producer(value)]);
-    }
-    const std::uint64_t longest_wait = std::uint64_t{1} << (random() % 16);
-    starts[instruction] = ready + 1 + random() % longest_wait;
-  }
-  Order order = original_order(block);
-  std::ranges::stable_sort(order, {}, [&](Instruction instruction) { return starts[instruction]; });
+  Order order = original_order(graph());
+  shuffle(graph(), order, random);
   return order;
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <random>
 #include <span>
 #include <vector>
 
@@ -53,6 +54,12 @@ class RegionSearch {
   /// An order whose peak is within `budget`, or is the best found if that is higher.
   /// Empty if it would be the target's own, or would push another file past its limit.
   [[nodiscard]] Order order_within(Pressure budget, Style style);
+
+  /// `order` with its steps from `first` up to `last` shuffled. Nothing if that changes nothing,
+  /// passes `budget` or pushes another file past its limit. An empty order is the target's.
+  [[nodiscard]] std::optional<Order> shuffled(const Order& order, std::size_t first,
+                                              std::size_t last, Pressure budget,
+                                              std::mt19937_64& random);
 
   /// Any valid order, whatever its pressure.
   [[nodiscard]] Order random_order(std::uint64_t seed);
