@@ -6,17 +6,23 @@
 // minreg_bench --same-searches SECONDS FILE or FOLDER ...
 //
 // Compares the propagators on whole proofs, with that much CPU time for each.
+//
+// minreg_bench --generate NAME SIZE [SEED]
+//
+// Prints a generated block as a listing.
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
 #include <iterator>
 
 #include "bench/generators.hpp"
 #include "bench/workload.hpp"
 #include "heuristics/list_schedulers.hpp"
+#include "minreg/listing.hpp"
 
 namespace minreg::bench {
 namespace {
@@ -76,10 +82,35 @@ void run_same_searches(std::span<char*> arguments) {
   compare_same_searches(blocks, seconds);
 }
 
+std::uint64_t whole_number(std::string_view text) {
+  std::uint64_t number = 0;
+  const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (fault != std::errc() || end != text.data() + text.size()) {
+    throw Error(fmt::format("'{}' is not a whole number", text));
+  }
+  return number;
+}
+
+void print_generated(std::span<char*> arguments) {
+  if (arguments.size() < 2 || arguments.size() > 3) {
+    std::string usage = "--generate takes NAME SIZE [SEED]; the names are";
+    for (const Generator& generator : generators()) {
+      usage += fmt::format("\n  {:22}{}", generator.name, generator.summary);
+    }
+    throw Error(usage);
+  }
+  const std::uint64_t seed = arguments.size() == 3 ? whole_number(arguments[2]) : 0;
+  fmt::print("{}", to_text(Listing(generate(arguments[0], whole_number(arguments[1]), seed))));
+}
+
 }  // namespace
 }  // namespace minreg::bench
 
 int main(int argc, char** argv) try {
+  if (argc > 1 && argv[1] == std::string_view("--generate")) {
+    minreg::bench::print_generated({argv + 2, argv + argc});
+    return 0;
+  }
   if (argc > 1 && argv[1] == std::string_view("--same-searches")) {
     minreg::bench::run_same_searches({argv + 2, argv + argc});
     return 0;

@@ -19,6 +19,7 @@ Beam::Beam(const Moves& moves, const Settings& settings)
   const Network& network = moves.network();
   settings_.floor = std::max({settings.floor, network.start(), network.start(Direction::backward)});
   trail_.reserve(network.size());
+  untried_.reserve(network.size());
   child_ = mover_.start(settings_.floor);
   if (settings_.floor <= settings_.limit) offer(settings_.floor, {0, no_node});
 }
@@ -29,33 +30,43 @@ std::size_t Beam::widest(const Network& network, std::size_t bytes) {
 }
 
 bool Beam::run(Budget& budget) {
-  for (; length_ < counts_.size(); ++length_) {
-    while (counts_[length_] > 0) {
+  while (length_ < counts_.size()) {
+    if (next_untried_ < untried_.size()) {
       if (budget.exhausted()) return false;
-      expand(level(length_)[--counts_[length_]]);
-      budget.spend(2 + mover_.take_ticks());
+      try_move(untried_[next_untried_++]);
+      budget.spend(1 + mover_.take_ticks());
+    } else if (counts_[length_] > 0) {
+      open(level(length_)[--counts_[length_]]);
+    } else {
+      ++length_;
     }
   }
   return true;
 }
 
-void Beam::expand(const Entry& entry) {
+void Beam::open(const Entry& entry) {
   std::swap(parent_, prefixes_[entry.prefix]);
   unused_prefixes_.push_back(entry.prefix);
   if (entry.peak > settings_.limit) return;
-  const auto index = static_cast<std::uint32_t>(trail_.size());
   trail_.push_back(entry.link);
-  bool fresh = false;
-  parent_.for_each_move([&](Node move) {
-    if (!fresh) child_ = parent_;
-    const auto peak = mover_.advance(child_, move, settings_.limit, entry.peak);
-    fresh = !peak;
-    if (peak) offer(std::max(*peak, entry.peak), {index, move});
-  });
+  parent_peak_ = entry.peak;
+  child_is_fresh_ = false;
+  untried_.clear();
+  next_untried_ = 0;
+  parent_.for_each_move([&](Node move) { untried_.push_back(move); });
+}
+
+void Beam::try_move(Node move) {
+  if (!child_is_fresh_) child_ = parent_;
+  const auto peak = mover_.advance(child_, move, settings_.limit, parent_peak_);
+  child_is_fresh_ = !peak;
+  if (peak)
+    offer(std::max(*peak, parent_peak_), {static_cast<std::uint32_t>(trail_.size() - 1), move});
 }
 
 // Takes `child_`, and leaves anything in its place.
 void Beam::offer(Pressure peak, Link link) {
+  if (peak > settings_.limit) return;
   if (child_.complete()) {
     best_ = link;
     settings_.limit = peak - 1;

@@ -53,7 +53,8 @@ class Beam {
     Pressure peak = INT64_MAX;
   };
 
-  void expand(const Entry& entry);
+  void open(const Entry& entry);
+  void try_move(Node move);
   void offer(Pressure peak, Link link);
   [[nodiscard]] bool is_repeat(Pressure peak);
   [[nodiscard]] Entry* level(std::size_t length) { return &entries_[length * settings_.width]; }
@@ -69,7 +70,12 @@ class Beam {
   std::vector<Seen> seen_;
   std::vector<Link> trail_;
   Prefix parent_;
+  Pressure parent_peak_ = 0;
+  std::vector<Node> untried_;
+  std::size_t next_untried_ = 0;
   Prefix child_;
+  /// Whether `child_` equals `parent_`, as it does after a move that did not fit.
+  bool child_is_fresh_ = false;
   std::size_t length_ = 0;
   std::uint32_t offers_ = 0;
   std::optional<Link> best_;

@@ -74,7 +74,9 @@ DepthFirst::Answer DepthFirst::run(Pressure limit, Budget& budget) {
   while (answer == Answer::open) {
     budget.spend(mover_.take_ticks() + std::exchange(ticks_, 0));
     if (budget.exhausted()) break;
-    if (untried_.size() > frames_[depth_ - 1].untried_begin) {
+    if (!unweighed_.empty()) {
+      weigh_moves(budget);
+    } else if (untried_.size() > frames_[depth_ - 1].untried_begin) {
       answer = try_next_move();
     } else if (!backtrack(budget)) {
       answer = Answer::refuted;
@@ -87,6 +89,7 @@ DepthFirst::Answer DepthFirst::run(Pressure limit, Budget& budget) {
 
 DepthFirst::Answer DepthFirst::restart(Pressure limit) {
   while (depth_ > 0) leave();
+  unweighed_.clear();
   limit_ = limit;
   const Network& network = moves_->network();
   if (std::max(network.start(), network.start(Direction::backward)) > limit) return Answer::refuted;
@@ -131,17 +134,29 @@ void DepthFirst::enter() {
   ++statistics_.nodes;
 
   branches_.clear();
-  bool fresh = false;
-  frame.prefix.for_each_move([&](Node move) {
-    if (!fresh) trial_ = frame.prefix;
+  frame.prefix.for_each_move([&](Node move) { unweighed_.push_back(move); });
+}
+
+void DepthFirst::weigh_moves(Budget& budget) {
+  const Prefix& prefix = frames_[depth_ - 1].prefix;
+  for (bool fresh = false; !unweighed_.empty(); unweighed_.pop_back()) {
+    budget.spend(mover_.take_ticks());
+    if (budget.exhausted()) return;
+    const Node move = unweighed_.back();
+    if (!fresh) trial_ = prefix;
     fresh = !mover_.advance(trial_, move, limit_);
-    if (fresh) return;
+    if (fresh) continue;
     const Key key = trial_.key();
     const std::uint64_t rank = moves_->network().nth(move, moves_->direction());
     const std::uint64_t tie = sharing_.seed == 0 ? rank : mix(key.low + sharing_.seed) >> 32U;
     branches_.push_back({trial_.total(), (std::uint64_t{~trial_.size()} << 32U) | tie, key, move});
     sharing_.table->prefetch(key);
-  });
+  }
+  order_branches();
+}
+
+void DepthFirst::order_branches() {
+  Frame& frame = frames_[depth_ - 1];
   ticks_ += 4 + ticks_per_lookup * branches_.size();
   // A refuted branch that does not rise stays, as it may take this prefix with it.
   std::erase_if(branches_, [&](const Branch& branch) {

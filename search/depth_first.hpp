@@ -76,6 +76,8 @@ class DepthFirst {
   Answer restart(Pressure limit);
   Answer try_next_move();
   void enter();
+  void weigh_moves(Budget& budget);
+  void order_branches();
   bool backtrack(Budget& budget);
   std::size_t earliest_refuted(Budget& budget);
   void leave();
@@ -94,6 +96,8 @@ class DepthFirst {
   std::vector<Frame> frames_;
   std::size_t depth_ = 0;
   std::vector<Node> untried_;
+  /// The top frame's moves that have yet to be weighed, and those that have been and fit.
+  std::vector<Node> unweighed_;
   std::vector<Branch> branches_;
   Prefix trial_;
   Statistics statistics_;

@@ -14,6 +14,12 @@
 namespace minreg {
 namespace {
 
+// Treating a lazy node as eager, or missing a free move, only costs pruning. These caps do so
+// where a single move would otherwise take quadratic time.
+constexpr int most_lazy_ancestors = 48;
+constexpr std::size_t failed_trials_at_first = 256;
+constexpr std::size_t failed_trials_per_node = 16;
+
 std::uint64_t bit_of(Node node) { return std::uint64_t{1} << (node % 64); }
 
 Node node_at(std::size_t word, int bit) {
@@ -64,22 +70,22 @@ Moves::Moves(const Network& network, Direction direction, Techniques techniques)
   const std::size_t size = network.size();
   Random random(direction == Direction::forward ? 1 : 2);
   for (Node node = 0; node < size; ++node) {
-    const Step step = steps_[node] = network.step(node, direction);
+    steps_[node] = network.step(node, direction);
     keys_[node] = {random.next(), random.next()};
-    const bool lazy =
-        step.over_after == 0 && network.least_change(node, direction) >= step.over_before;
-    if (!lazy || !techniques.has(Technique::lazy_moves)) eager_[node / 64] |= bit_of(node);
   }
 
   const Direction other = opposite(direction);
   ChunkWriter set(eager_.size(), direction);
   needs_.reserve(size, 2 * size);
   for (std::size_t rank = 0; rank < size; ++rank) {
-    for (const Node earlier : network.earlier(network.nth(rank, direction), direction)) {
+    const Node node = network.nth(rank, direction);
+    for (const Node earlier : network.earlier(node, direction)) {
       set.add(earlier);
       if (is_lazy(earlier)) set.add(needs_[network.nth(earlier, direction)]);
     }
     set.write(needs_);
+    if (!techniques.has(Technique::lazy_moves) || !can_be_lazy(node))
+      eager_[node / 64] |= bit_of(node);
   }
   const auto add_moves_that_place = [&](Node node) {
     is_lazy(node) ? set.add(needed_by_[network.nth(node, other)]) : set.add(node);
@@ -99,6 +105,17 @@ Moves::Moves(const Network& network, Direction direction, Techniques techniques)
     for (const Node reader : network.readers(share)) add_moves_that_place(reader);
     set.write(watchers_);
   }
+}
+
+bool Moves::can_be_lazy(Node node) const {
+  const Step& step = steps_[node];
+  if (step.over_after > 0 || network_->least_change(node, direction_) < step.over_before)
+    return false;
+  int lazy_ancestors = 0;
+  for (const auto [bits, word] : needs_[network_->nth(node, direction_)]) {
+    lazy_ancestors += std::popcount(bits & ~eager_[word]);
+  }
+  return lazy_ancestors <= most_lazy_ancestors;
 }
 
 Mover::Mover(const Moves& moves)
@@ -176,6 +193,11 @@ inline void Mover::take_back(Prefix& prefix, std::size_t kept) {
   }
 }
 
+inline bool Mover::seeks_free_moves() const {
+  return moves_->free_moves_ &&
+         failed_trials_ <= failed_trials_at_first + failed_trials_per_node * placed_count_;
+}
+
 inline void Mover::touch(const Prefix& prefix, Chunks nodes) {
   for (const auto [bits, word] : nodes) {
     const std::uint64_t fresh = bits & prefix.words_[word].moves & ~is_touched_[word];
@@ -211,10 +233,10 @@ inline void Mover::commit(Prefix& prefix, std::size_t from, Pressure total) {
     const Node node = placed_[index];
     prefix.key_.high ^= moves_->keys_[node].high;
     prefix.key_.low ^= moves_->keys_[node].low;
-    if (moves_->free_moves_) touch(prefix, needed_by(node));
+    if (seeks_free_moves()) touch(prefix, needed_by(node));
   }
   ticks_ += 2;
-  if (!moves_->free_moves_) return;
+  if (!seeks_free_moves()) return;
   for (std::size_t index = 0; index < turned_count_; ++index) {
     touch(prefix, moves_->watchers_[turned_[index]]);
   }
@@ -230,6 +252,7 @@ inline void Mover::try_touched(Prefix& prefix, Pressure limit) {
       commit(prefix, from, trial.total);
       continue;
     }
+    failed_trials_ += placed_count_ - from;
     take_back(prefix, from);
     if (trial.total <= prefix.total_) prefix.words_[move / 64].waiting |= bit_of(move);
   }
@@ -246,14 +269,14 @@ void Mover::make_free_moves(Prefix& prefix, Pressure limit) {
       if (waiting.bits != 0) touch(prefix, {&waiting, 1});
     }
     try_touched(prefix, limit);
-  } while (prefix.total_ < tried_at);
+  } while (prefix.total_ < tried_at && seeks_free_moves());
 }
 
 Prefix Mover::start(Pressure limit) {
   Prefix prefix;
   prefix.words_.resize(moves_->eager_.size());
   prefix.total_ = moves_->network().start(moves_->direction());
-  placed_count_ = 0;
+  placed_count_ = failed_trials_ = 0;
   for (std::size_t word = 0; word < moves_->eager_.size(); ++word) {
     const Moves::Chunk eager{moves_->eager_[word], word};
     prefix.eager_left_ += static_cast<std::uint32_t>(std::popcount(eager.bits));
@@ -266,7 +289,7 @@ Prefix Mover::start(Pressure limit) {
 
 std::optional<Pressure> Mover::advance(Prefix& prefix, Node move, Pressure limit,
                                        Pressure free_limit) {
-  placed_count_ = 0;
+  placed_count_ = failed_trials_ = 0;
   const Trial trial = try_move(prefix, move);
   if (trial.peak > limit) {
     take_back(prefix, 0);
@@ -274,7 +297,7 @@ std::optional<Pressure> Mover::advance(Prefix& prefix, Node move, Pressure limit
   }
   commit(prefix, 0, trial.total);
   make_free_moves(prefix, std::max(trial.peak, free_limit));
-  ticks_ += 1 + prefix.words_.size() / 4;
+  ticks_ += 1 + prefix.words_.size() / 2;
   return trial.peak;
 }
 

@@ -31,6 +31,8 @@ class Moves {
   };
   class ChunkWriter;
 
+  [[nodiscard]] bool can_be_lazy(Node node) const;
+
   const Network* network_;
   Direction direction_;
   bool free_moves_;
@@ -89,6 +91,7 @@ class Mover {
   void take_back(Prefix& prefix, std::size_t kept);
   void commit(Prefix& prefix, std::size_t from, Pressure total);
   void open_moves(Prefix& prefix, Chunks candidates);
+  [[nodiscard]] bool seeks_free_moves() const;
   void touch(const Prefix& prefix, Chunks nodes);
   void try_touched(Prefix& prefix, Pressure limit);
   void make_free_moves(Prefix& prefix, Pressure limit);
@@ -104,6 +107,7 @@ class Mover {
   /// Shares that the placements on trial brought near their end, or made live.
   std::vector<Share> turned_;
   std::size_t turned_count_ = 0;
+  std::size_t failed_trials_ = 0;
   Ticks ticks_ = 0;
 };
 
