@@ -29,6 +29,8 @@ constexpr unsigned gecode_weight = 1;
 
 constexpr std::size_t cut_bytes_per_extent = 64;
 constexpr std::size_t largest_extent_for_landmarks = 300'000;
+// A step of the landmark search takes many flows and cannot pause, so the others go first.
+constexpr Ticks landmark_delay_per_extent = 200;
 constexpr std::size_t largest_searchable = 30'000;
 constexpr Ticks first_slice = 20'000;
 constexpr Ticks longest_slice = 200'000;
@@ -91,7 +93,7 @@ void Lineup::add_landmarks(const Problem& problem) {
   for (std::size_t index = 0; index < count; ++index) {
     portfolio_.add(
         landmark_bound(problem, end_for(index), random_.next(), memory / count - least_each),
-        index < 2 ? landmark_weight : 0);
+        index < 2 ? landmark_weight : 0, landmark_delay_per_extent * extent);
   }
 }
 

@@ -4,9 +4,9 @@
 
 namespace minreg {
 
-void Portfolio::add(std::unique_ptr<Member> member, unsigned weight) {
+void Portfolio::add(std::unique_ptr<Member> member, unsigned weight, Ticks head_start_of_others) {
   std::string name = member->name();
-  seats_.push_back({std::move(member), std::move(name), weight});
+  seats_.push_back({std::move(member), std::move(name), weight, head_start_of_others});
 }
 
 std::optional<Standing> Portfolio::open_standing() const {

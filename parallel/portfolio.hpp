@@ -27,7 +27,8 @@ class Portfolio {
       : board_(board), interrupt_(interrupt), limits_(std::move(limits)) {}
 
   /// A member of weight 0 runs only on a thread that would otherwise be idle.
-  void add(std::unique_ptr<Member> member, unsigned weight);
+  /// It starts as if it had already done the work `head_start_of_others`.
+  void add(std::unique_ptr<Member> member, unsigned weight, Ticks head_start_of_others = 0);
 
   /// Runs slices until the solve is over or every member left is taken. Any number of threads may
   /// call it at once, and none waits for another.

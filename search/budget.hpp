@@ -53,17 +53,25 @@ class Budget {
       next_poll_ = spent_ + poll_interval;
       interrupted_ = interrupt_->due();
     }
-    return interrupted_;
+    return interrupted_ || spent_ >= cut_off_;
   }
 
   /// A budget of its own under the same interrupt. The caller charges what it spent to this one.
   [[nodiscard]] Budget apart(Ticks allowed) const { return Budget(allowed, interrupt_); }
+
+  /// The same, but it counts as interrupted once it is spent, which cuts any step short.
+  [[nodiscard]] Budget strictly(Ticks allowed) const {
+    Budget strict = apart(allowed);
+    strict.cut_off_ = allowed;
+    return strict;
+  }
 
  private:
   static constexpr Ticks poll_interval = 4000;
 
   Ticks allowed_;
   const Interrupt* interrupt_;
+  Ticks cut_off_ = UINT64_MAX;
   Ticks spent_ = 0;
   Ticks next_poll_ = 0;
   bool interrupted_ = false;

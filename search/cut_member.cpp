@@ -6,6 +6,9 @@
 namespace minreg {
 namespace {
 
+constexpr Ticks first_patience = 200'000;
+constexpr std::size_t draws_at_first = 4;
+
 class CutMember final : public Member {
  public:
   explicit CutMember(const Problem& problem) : problem_(problem) {}
@@ -19,12 +22,22 @@ class CutMember final : public Member {
       budget.spend(4 * problem_.network().extent());
     }
     Findings findings;
-    for (; !candidates_.empty() && findings.lower <= standing.lower && !budget.exhausted();
-         candidates_.pop_back()) {
+    while (!candidates_.empty() && findings.lower <= standing.lower && !budget.exhausted()) {
       const auto [pressure, node] = candidates_.back();
       // No cut at a node is dearer than its step in a known order.
-      if (pressure <= standing.lower) continue;
-      findings.lower = cuts_->least_pressure(node, standing.limit, budget);
+      if (pressure <= standing.lower) {
+        candidates_.pop_back();
+        continue;
+      }
+      // A flow that is cut short still gives a bound, and the next one goes on from it.
+      Budget flow = budget.strictly(patience_);
+      findings.lower = cuts_->least_pressure(node, standing.limit, flow);
+      budget.spend(flow.spent());
+      if (flow.interrupted()) {
+        patience_ += patience_ / 2;
+      } else {
+        next_candidate();
+      }
       if (findings.lower <= standing.lower) continue;
       findings.reason =
           fmt::format("Every order has that much live around instruction {}, by a minimum cut.",
@@ -43,7 +56,19 @@ class CutMember final : public Member {
     std::ranges::sort(candidates_);
   }
 
+  // The highest steps can all lie where the cuts are low, so early on some are drawn from anywhere.
+  void next_candidate() {
+    candidates_.pop_back();
+    if (candidates_.empty() || random_.below(++tried_) >= draws_at_first) return;
+    const auto drawn =
+        candidates_.begin() + static_cast<std::ptrdiff_t>(random_.below(candidates_.size()));
+    std::rotate(drawn, drawn + 1, candidates_.end());
+  }
+
   const Problem& problem_;
+  Random random_{0};
+  std::size_t tried_ = 0;
+  Ticks patience_ = first_patience;
   std::optional<StepCuts> cuts_;
   std::vector<std::pair<Pressure, Node>> candidates_;
 };

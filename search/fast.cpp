@@ -70,9 +70,12 @@ std::optional<Order> fast_order(const Block& block, const Problem& problem, Pres
     return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
 
   NodeOrder start = whole.order ? *std::move(whole.order) : reduced.project(original_order(block));
-  if (!budget.interrupted()) {
-    const ListScheduler& su_reduce = list_schedulers()[1];
-    NodeOrder listed = reduced.project(su_reduce.schedule(block, Dependences(block)));
+  const Dependences dependences(block);
+  for (const std::string_view name : {"cluster", "su-reduce"}) {
+    if (budget.interrupted()) break;
+    const auto scheduler = std::ranges::find(list_schedulers(), name, &ListScheduler::name);
+    NodeOrder listed = reduced.project(scheduler->schedule(block, dependences));
+
     budget.spend(20 * block.instruction_count());
     if (network.peak(listed) < network.peak(start)) start = std::move(listed);
   }

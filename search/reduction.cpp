@@ -10,8 +10,9 @@ struct Pass {
   void (*run)(const Network&, Fusion&, Budget&);
 };
 
-// Series-parallel parts go first: contraction could hide one, and finds nothing more in it.
-constexpr std::array<Pass, 3> passes{{
+// Series-parallel parts go before contraction, which could hide one and finds nothing more in it.
+constexpr std::array<Pass, 4> passes{{
+    {Technique::taps, order_taps},
     {Technique::series_parallel, merge_series_parallel},
     {Technique::contraction, contract},
     {Technique::twins, order_twins},

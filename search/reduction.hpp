@@ -17,6 +17,7 @@ void contract(const Network& network, Fusion& fusion, Budget& budget);
 void merge_series_parallel(const Network& network, Fusion& fusion, Budget& budget);
 
 /// Chains nodes that differ in nothing but their numbers.
+void order_taps(const Network& network, Fusion& fusion, Budget& budget);
 void order_twins(const Network& network, Fusion& fusion, Budget& budget);
 
 }  // namespace minreg

@@ -17,6 +17,7 @@ constexpr auto table = std::to_array<Choice>({
     {"contraction", "fuse an instruction with the neighbour that it should touch"},
     {"series-parallel", "merge parallel chains by their hills and valleys"},
     {"twins", "fix the order of interchangeable instructions"},
+    {"taps", "put the cheaper of a value's two readers first"},
     {"local-bound", "bound by what is live on entry, on exit and at one instruction"},
     {"cut-bound", "bound by the cheapest prefix at one instruction"},
     {"landmarks", "bound by the cheapest order of a few chosen instructions"},

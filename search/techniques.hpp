@@ -19,6 +19,7 @@ enum class Technique : std::uint8_t {
   contraction,
   series_parallel,
   twins,
+  taps,
   local_bound,
   cut_bound,
   landmarks,

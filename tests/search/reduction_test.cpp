@@ -9,7 +9,7 @@ namespace minreg::test {
 namespace {
 
 const auto reductions = {Technique::contraction, Technique::series_parallel, Technique::twins,
-                         Technique::implied_edges};
+                         Technique::implied_edges, Technique::taps};
 
 // Splits random edges in series or in parallel, with a value on each edge. `shared_chance` makes
 // some instructions read one more value, which breaks the pattern there.
@@ -60,6 +60,25 @@ Block block_of_twins(std::uint64_t seed) {
   return block;
 }
 
+// Most values get exactly two readers, which have few other operands.
+Block block_of_taps(std::uint64_t seed) {
+  Random random(seed);
+  Block block;
+  std::vector<Value> unread(2, block.add_live_in(random.below(6)));
+  while (block.instruction_count() < 12) {
+    Operation operation{.result_sizes = {random.below(6)},
+                        .scratch = random.percent(30) ? random.below(6) : 0};
+    for (int count = random.percent(30) ? 2 : 1; count > 0 && !unread.empty(); --count) {
+      std::swap(unread[random.below(unread.size())], unread.back());
+      operation.operands.push_back(unread.back());
+      unread.pop_back();
+    }
+    const Value result = block.results(block.add(operation))[0];
+    random.percent(30) ? block.add_live_out(result) : unread.resize(unread.size() + 2, result);
+  }
+  return block;
+}
+
 Reduced reduced_block(const Block& block, Techniques techniques) {
   Budget budget;
   return reduce(Reduced(Network(block, techniques)), techniques, budget);
@@ -80,11 +99,11 @@ void check_reduced(const Block& block, Pressure optimum, const Reduced& reduced)
 }
 
 TEST(Reductions, EveryCombinationKeepsTheOptimum) {
-  for (std::uint64_t seed = 0; seed < 300; ++seed) {
-    for (const Block& block :
-         {random_block(seed, 12), nested_block(seed, 13, seed % 4 * 10), block_of_twins(seed)}) {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    for (const Block& block : {random_block(seed, 12), nested_block(seed, 13, seed % 4 * 10),
+                               block_of_twins(seed), block_of_taps(seed)}) {
       const Pressure optimum = exhaustive_optimum(block);
-      for (std::uint64_t mask = 0; mask < 16; ++mask) {
+      for (std::uint64_t mask = 0; mask < 32; ++mask) {
         check_reduced(block, optimum, reduced_block(block, switched_off(reductions, mask)));
       }
     }
@@ -92,15 +111,18 @@ TEST(Reductions, EveryCombinationKeepsTheOptimum) {
 }
 
 TEST(Reductions, EachAloneShrinksTheBlocksMadeForIt) {
-  std::array<std::size_t, 3> shrunk{};
+  std::array<std::size_t, 4> shrunk{};
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     const auto extent = [](const Block& block, std::uint64_t off) {
       return reduced_block(block, switched_off(reductions, off)).network.extent();
     };
     const Block nested = nested_block(seed, 13, 10);
-    shrunk[0] += extent(nested, 0b110) < extent(nested, 0b111) ? 1 : 0;
-    shrunk[1] += extent(nested, 0b101) < extent(nested, 0b111) ? 1 : 0;
-    shrunk[2] += extent(block_of_twins(seed), 0b011) < extent(block_of_twins(seed), 0b111) ? 1 : 0;
+    shrunk[0] += extent(nested, 0b10110) < extent(nested, 0b10111) ? 1 : 0;
+    shrunk[1] += extent(nested, 0b10101) < extent(nested, 0b10111) ? 1 : 0;
+    shrunk[2] +=
+        extent(block_of_twins(seed), 0b10011) < extent(block_of_twins(seed), 0b10111) ? 1 : 0;
+    shrunk[3] +=
+        extent(block_of_taps(seed), 0b00111) < extent(block_of_taps(seed), 0b10111) ? 1 : 0;
   }
   for (const std::size_t count : shrunk) EXPECT_GT(count, 50U);
 }

@@ -1,0 +1,111 @@
+// solve() as a whole against exhaustive search.
+
+#include <fmt/format.h>
+
+#include "tests/parallel/support.hpp"
+
+namespace minreg::test {
+namespace {
+
+void expect_proves_optimum(const Block& block, Options options, Pressure optimum) {
+  SCOPED_TRACE(fmt::format("{} on {} threads without [{}]\n{}", options.algorithm, options.threads,
+                           fmt::join(options.disabled, ", "), describe(block)));
+  options.time_limit = 600;
+  const Result result = solve(block, options);
+  expect_consistent(block, result);
+  EXPECT_EQ(result.max_pressure, optimum);
+  EXPECT_EQ(result.lower_bound, optimum);
+}
+
+TEST(Exactness, EachTechniqueOffAlone) {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const Block block = random_block(seed, seed % 14);
+    const Pressure optimum = exhaustive_optimum(block);
+    for (const char* algorithm : {"portfolio", "search", "cp"}) {
+      expect_proves_optimum(block, {.algorithm = algorithm, .threads = 1}, optimum);
+      for (const Choice& technique : techniques()) {
+        expect_proves_optimum(
+            block,
+            {.algorithm = algorithm, .threads = 1, .disabled = {std::string(technique.name)}},
+            optimum);
+      }
+    }
+  }
+}
+
+TEST(Exactness, RandomTechniquesOffOnAnyNumberOfThreads) {
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    Random random(seed);
+    const Block block = random_block(1000 + seed, 6 + seed % 9);
+    const Pressure optimum = exhaustive_optimum(block);
+    for (const char* algorithm : {"portfolio", "cp"}) {
+      expect_proves_optimum(block,
+                            {.algorithm = algorithm,
+                             .threads = 1 + random.below(8U),
+                             .seed = seed,
+                             .disabled = some_techniques(random)},
+                            optimum);
+    }
+  }
+}
+
+// With these off, small blocks outlast the opening and reach the whole portfolio.
+TEST(Exactness, TheWholePortfolioOnMoreThreadsThanCores) {
+  int reached = 0;
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    const Block block = bench::generate("wide", 25, seed);
+    const Options options{.time_limit = 600,
+                          .threads = 32,
+                          .disabled = {"free-moves", "lazy-moves", "cut-backjump", "contraction",
+                                       "taps", "series-parallel", "refuted-table"}};
+    expect_proves_optimum(block, options, exhaustive_optimum(block));
+    reached += static_cast<int>(solve(block, options).statistics.work > 1000);
+  }
+  EXPECT_GE(reached, 3);
+}
+
+TEST(Exactness, NoAlgorithmPassesTheOptimumWithEitherBound) {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    const Block block = random_block(2000 + seed, seed % 14);
+    const Pressure optimum = exhaustive_optimum(block);
+    for (const Choice& algorithm : algorithms()) {
+      SCOPED_TRACE(fmt::format("{}\n{}", algorithm.name, describe(block)));
+      const Result result = solve(
+          block, {.algorithm = std::string(algorithm.name), .work_limit = seed % 20, .threads = 1});
+      expect_consistent(block, result);
+      EXPECT_LE(result.lower_bound, optimum);
+      EXPECT_GE(result.max_pressure, optimum);
+    }
+  }
+}
+
+TEST(Exactness, ATargetIsMetIfAnyOrderMeetsIt) {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    const Block block = random_block(3000 + seed, 12);
+    const Pressure optimum = exhaustive_optimum(block);
+    SCOPED_TRACE(describe(block));
+    EXPECT_EQ(solve(block, {.time_limit = 600, .target = optimum}).max_pressure, optimum);
+    if (optimum == 0) continue;
+    EXPECT_EQ(solve(block, {.time_limit = 600, .target = optimum - 1}).lower_bound, optimum);
+  }
+}
+
+// Too large for exhaustive search, so solvers that share few rules check each other.
+TEST(Exactness, TheOptimumDoesNotDependOnTheTechniques) {
+  for (const bench::Generator& generator : bench::generators()) {
+    const Block block = generator.make(48, 1);
+    const Result plain = solve(block, {.time_limit = 600, .threads = 1});
+    ASSERT_TRUE(plain.optimal()) << generator.name;
+    for (const char* algorithm : {"search", "cp"}) {
+      expect_proves_optimum(
+          block,
+          {.algorithm = algorithm,
+           .threads = 2,
+           .disabled = {"contraction", "series-parallel", "landmarks", "necks", "beam"}},
+          plain.max_pressure);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace minreg::test
