@@ -11,15 +11,22 @@ namespace minreg {
 namespace {
 
 // The opening runs on the caller's thread, with a small table.
-constexpr Ticks opening_ticks = 100'000;
+constexpr Ticks opening_ticks = 50'000;
 constexpr Ticks opening_first_slice = 500;
 constexpr std::size_t opening_table_bytes = std::size_t{1} << 19U;
 
-// Some passes over the block cannot stop midway, so the deadline is brought forward by one.
-constexpr auto pass_time_per_kibibyte = std::chrono::nanoseconds(500);
+// Some passes over the block cannot stop midway, so the deadline is brought forward by one. The
+// first look at the block shows how long that is on this machine, unless the thread was held up.
+constexpr int pass_time_per_first_look = 14;
+constexpr auto most_pass_time_per_kibibyte = std::chrono::microseconds(3);
 
 // Implied edges are sought across the whole of a block up to this size.
 constexpr std::size_t largest_reach = 20'000;
+
+// On a small block the rarer reductions cost more than the search that they would save, so the
+// first attempt goes without. They still run at once where they solve the block: without shares.
+// A larger block starts with a list scheduler, which gives it an order soonest.
+constexpr std::size_t largest_small = 512;
 
 class Solve {
  public:
@@ -61,29 +68,52 @@ class Solve {
   [[nodiscard]] std::optional<Clock::time_point> deadline(std::size_t base) const {
     if (!plan_.time_limit || plan_.algorithm == Plan::Algorithm::fast) return std::nullopt;
     return board_.started() + *plan_.time_limit -
-           pass_time_per_kibibyte * static_cast<std::int64_t>(base >> 10U);
+           std::min<Clock::duration>(
+               pass_time_per_first_look * (Clock::now() - board_.started()),
+               most_pass_time_per_kibibyte * static_cast<std::int64_t>(base >> 10U));
+  }
+
+  void run_list_schedulers(std::initializer_list<std::string_view> names,
+                           const Interrupt& interrupt) {
+    const Dependences dependences(block_);
+    for (const std::string_view name : names) {
+      if (board_.settled() || interrupt.due()) return;
+      const auto scheduler = std::ranges::find(list_schedulers(), name, &ListScheduler::name);
+      board_.offer(name, scheduler->schedule(block_, dependences));
+    }
   }
 
   void run_gecode(Interrupt& interrupt) {
-    const Dependences dependences(block_);
-    for (const ListScheduler& scheduler : list_schedulers()) {
-      if (board_.settled() || interrupt.due()) return;
-      board_.offer(scheduler.name, scheduler.schedule(block_, dependences));
-    }
+    run_list_schedulers({"cluster", "su", "su-reduce", "su-adjust", "cluster-adjust"}, interrupt);
+    if (board_.settled() || interrupt.due()) return;
     Lineup lineup(block_, plan_, board_, interrupt, memory_);
     lineup.add_gecode();
-    if (!board_.settled()) lineup.run();
+    lineup.run();
   }
 
   void run_searches(Interrupt& interrupt) {
-    const Problem problem(reduce_block(interrupt), plan_.techniques);
-    if (interrupt.due()) return;
-    if (plan_.algorithm == Plan::Algorithm::fast) return run_fast(problem, interrupt);
-    if (plan_.techniques.has(Technique::beam)) run_fast(problem, interrupt);
-    if (board_.settled()) return;
+    const bool fast_only = plan_.algorithm == Plan::Algorithm::fast;
+    const bool small = block_.instruction_count() <= largest_small;
+    if (!small && !fast_only) run_list_schedulers({"cluster"}, interrupt);
+    if (board_.settled() || interrupt.due()) return;
+    Network whole = whole_network();
+    if (small && whole.share_count() > 0) {
+      const Problem problem = reduced(std::move(whole), reduce_lightly, interrupt);
+      run_fast(problem, interrupt);
+      if (fast_only || board_.settled()) return;
+      RefutedTable refuted(std::min(opening_table_bytes, memory_ / 16));
+      run_opening(problem, refuted, interrupt);
+      if (board_.settled() || interrupt.due()) return;
+      whole = whole_network();
+    }
 
+    const Problem problem = reduced(std::move(whole), reduce, interrupt);
+    if (fast_only && problem.network().size() > largest_small)
+      run_list_schedulers({"cluster"}, interrupt);
+    run_fast(problem, interrupt);
+    if (fast_only || board_.settled()) return;
     RefutedTable refuted(std::min(opening_table_bytes, memory_ / 16));
-    if (Lineup::can_search(problem.network(), memory_)) run_opening(problem, refuted, interrupt);
+    run_opening(problem, refuted, interrupt);
     if (board_.settled() || interrupt.due()) return;
 
     Lineup lineup(block_, plan_, board_, interrupt, memory_);
@@ -92,31 +122,39 @@ class Solve {
     lineup.run();
   }
 
-  Reduced reduce_block(const Interrupt& interrupt) {
+  [[nodiscard]] std::size_t reach() const {
     const std::size_t count = block_.instruction_count();
+    const bool far = plan_.algorithm != Plan::Algorithm::fast && count <= largest_reach &&
+                     count * count / 8 <= memory_ / 2;
+    return far ? count : default_reach;
+  }
+
+  [[nodiscard]] Network whole_network() const { return {block_, plan_.techniques, reach()}; }
+
+  Problem reduced(Network whole, decltype(reduce) reduction, const Interrupt& interrupt) {
     const bool thorough = plan_.algorithm != Plan::Algorithm::fast;
-    const bool far = thorough && count <= largest_reach && count * count / 8 <= memory_ / 2;
-    const std::size_t reach = far ? count : default_reach;
-    Reduced whole(Network(block_, plan_.techniques, reach));
-    Budget budget(fast_reduction_ticks(whole.network) + (thorough ? 100'000'000 : 0), &interrupt);
-    budget.spend(2 * whole.network.extent());
-    Reduced reduced = reduce(std::move(whole), plan_.techniques, budget, reach);
+    Budget budget(fast_reduction_ticks(whole) + (thorough ? 100'000'000 : 0), &interrupt);
+    budget.spend(2 * whole.extent());
+    Reduced smaller = reduction(Reduced(std::move(whole)), plan_.techniques, budget, reach());
     board_.post("reductions", {}, budget.spent());
-    return reduced;
+    return {std::move(smaller), plan_.techniques};
   }
 
   void run_fast(const Problem& problem, const Interrupt& interrupt) {
     const std::optional<Standing> standing = board_.standing();
-    if (!standing) return;
+    const bool wanted =
+        plan_.algorithm == Plan::Algorithm::fast || plan_.techniques.has(Technique::beam);
+    if (!standing || !wanted || interrupt.due()) return;
     Budget budget(unlimited_ticks, &interrupt);
     Findings findings;
     findings.order =
-        fast_order(block_, problem, standing->limit,
+        fast_order(problem, *standing->best, standing->limit,
                    std::max(standing->lower, plan_.options.target.value_or(0)), budget);
     board_.post("fast", std::move(findings), budget.spent());
   }
 
   void run_opening(const Problem& problem, RefutedTable& refuted, Interrupt& interrupt) {
+    if (!Lineup::can_search(problem.network(), memory_)) return;
     Portfolio opening(board_, interrupt,
                       {.work = std::min(plan_.work_limit, board_.spent() + opening_ticks),
                        .first_slice = opening_first_slice + 4 * problem.network().extent(),

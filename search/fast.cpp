@@ -1,9 +1,8 @@
 // One greedy pass from each end. Where that would be quadratic, because the network is long or
-// wide, the same passes run on short windows of a list schedule.
+// wide, the same passes run on short windows of a known order.
 
 #include "search/fast.hpp"
 
-#include "heuristics/list_schedulers.hpp"
 #include "search/beam.hpp"
 #include "search/reduction.hpp"
 #include "search/timeline.hpp"
@@ -58,7 +57,7 @@ void sweep(Timeline& timeline, std::size_t offset, Pressure floor, Techniques te
 
 }  // namespace
 
-std::optional<Order> fast_order(const Block& block, const Problem& problem, Pressure limit,
+std::optional<Order> fast_order(const Problem& problem, const Order& known, Pressure limit,
                                 Pressure floor, Budget& budget) {
   const Network& network = problem.network();
   const Reduced& reduced = problem.reduced();
@@ -69,17 +68,9 @@ std::optional<Order> fast_order(const Block& block, const Problem& problem, Pres
   if (whole.finished)
     return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
 
-  NodeOrder start = whole.order ? *std::move(whole.order) : reduced.project(original_order(block));
-  const Dependences dependences(block);
-  for (const std::string_view name : {"cluster", "su-reduce"}) {
-    if (budget.interrupted()) break;
-    const auto scheduler = std::ranges::find(list_schedulers(), name, &ListScheduler::name);
-    NodeOrder listed = reduced.project(scheduler->schedule(block, dependences));
-
-    budget.spend(20 * block.instruction_count());
-    if (network.peak(listed) < network.peak(start)) start = std::move(listed);
-  }
-  Timeline timeline(network, std::move(start));
+  if (budget.interrupted()) return std::nullopt;
+  Timeline timeline(network, whole.order ? *std::move(whole.order) : reduced.project(known));
+  budget.spend(2 * network.extent());
   for (const std::size_t offset : {window_length, window_length / 2}) {
     sweep(timeline, offset, floor, problem.techniques(), budget);
   }

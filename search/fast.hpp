@@ -5,9 +5,9 @@
 
 namespace minreg {
 
-/// A good order of `block`, of which `problem` is the reduction, in near-linear time. Nothing if
-/// it finds none within `limit`. It is content with `floor`.
-[[nodiscard]] std::optional<Order> fast_order(const Block& block, const Problem& problem,
+/// A good order of the block that `problem` stands for, in near-linear time, which may build on
+/// the order `known`. Nothing if it finds none within `limit`. It is content with `floor`.
+[[nodiscard]] std::optional<Order> fast_order(const Problem& problem, const Order& known,
                                               Pressure limit, Pressure floor, Budget& budget);
 
 /// Lowers the peak of one window, if the greedy passes of fast_order() can.

@@ -21,21 +21,29 @@ constexpr std::array<Pass, 4> passes{{
 // A round must change this part of the network to earn another, which keeps the sum linear.
 constexpr std::size_t worthwhile_part = 16;
 
+void apply(const Pass& pass, Reduced& reduced, Techniques techniques, Budget& budget,
+           std::size_t reach) {
+  if (!techniques.has(pass.technique) || budget.exhausted()) return;
+  Fusion fusion(reduced.network);
+  pass.run(reduced.network, fusion, budget);
+  if (fusion.changes() == 0 || budget.interrupted()) return;
+  budget.spend(3 * reduced.network.extent());
+  reduced = fusion.apply(reduced, techniques, reach);
+}
+
 }  // namespace
 
 Reduced reduce(Reduced reduced, Techniques techniques, Budget& budget, std::size_t reach) {
   for (bool again = true; again;) {
     const std::size_t size = reduced.network.size();
-    for (const Pass& pass : passes) {
-      if (!techniques.has(pass.technique) || budget.exhausted()) continue;
-      Fusion fusion(reduced.network);
-      pass.run(reduced.network, fusion, budget);
-      if (fusion.changes() == 0 || budget.interrupted()) continue;
-      budget.spend(3 * reduced.network.extent());
-      reduced = fusion.apply(reduced, techniques, reach);
-    }
+    for (const Pass& pass : passes) apply(pass, reduced, techniques, budget, reach);
     again = size - reduced.network.size() > size / worthwhile_part;
   }
+  return reduced;
+}
+
+Reduced reduce_lightly(Reduced reduced, Techniques techniques, Budget& budget, std::size_t reach) {
+  apply({Technique::contraction, contract}, reduced, techniques, budget, reach);
   return reduced;
 }
 

@@ -9,6 +9,10 @@ namespace minreg {
 [[nodiscard]] Reduced reduce(Reduced reduced, Techniques techniques, Budget& budget,
                              std::size_t reach = default_reach);
 
+/// One contraction alone: most of the gain on a small block, for a third of the cost.
+[[nodiscard]] Reduced reduce_lightly(Reduced reduced, Techniques techniques, Budget& budget,
+                                     std::size_t reach = default_reach);
+
 /// Fuses each node that belongs right after its only predecessor, or right before its only
 /// successor, with that neighbour.
 void contract(const Network& network, Fusion& fusion, Budget& budget);
@@ -17,7 +21,9 @@ void contract(const Network& network, Fusion& fusion, Budget& budget);
 void merge_series_parallel(const Network& network, Fusion& fusion, Budget& budget);
 
 /// Chains nodes that differ in nothing but their numbers.
-void order_taps(const Network& network, Fusion& fusion, Budget& budget);
 void order_twins(const Network& network, Fusion& fusion, Budget& budget);
+
+/// Orders the two readers of a share where one of them loses nothing by going first.
+void order_taps(const Network& network, Fusion& fusion, Budget& budget);
 
 }  // namespace minreg
