@@ -83,8 +83,8 @@ class Model(unittest.TestCase):
         for cpu in (*CPUS, "gfx900", "gfx1010"):
             for goal in (PRESSURE, RANDOM):
                 result = llc("kernels.cl", *MINREG, goal, REMARKS, cpu=cpu)
-                forecasts = re.findall(expected, result.stderr)
                 code = functions(result.stdout)
+                forecasts = [row for row in re.findall(expected, result.stderr) if row[0] in code]
                 self.assertEqual(len(forecasts), len(code))
                 for kernel, vgprs, limit, waves in forecasts:
                     with self.subTest(cpu=cpu, goal=goal, kernel=kernel):

@@ -48,7 +48,8 @@ def llc(name, *flags, cpu="gfx1030"):
 def functions(assembly):
     """Each function's code, with the figures printed below it."""
     parts = assembly.partition(".amdgpu_metadata")[0].split("; -- Begin function ")[1:]
-    return dict(part.split("\n", 1) for part in parts)
+    # Newer versions of Clang add a callable copy of each kernel.
+    return dict(part.split("\n", 1) for part in parts if not part.startswith("__clang_ocl_"))
 
 
 def figure(code, name):
