@@ -139,7 +139,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--csv", type=Path, help="write each kernel's figures here")
     parser.add_argument("--llc", default="llc-19")
-    parser.add_argument("--mcpu", default="gfx1030")
+    parser.add_argument("--mcpu", default="gfx1030", help="the one that the IR was built for")
     parser.add_argument("--plugin", type=Path, default=ROOT / "build/minreg-llvm.so")
     parser.add_argument("--flags", default="", help="for the plugin: --flags=-minreg-effort=100")
     return parser.parse_args()
