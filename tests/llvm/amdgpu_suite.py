@@ -80,9 +80,11 @@ class Model(unittest.TestCase):
 
     def test_forecast_matches_the_allocation(self):
         expected = r"(\S+): expected VGPR use \d+ -> (\d+) of (\d+), occupancy \d+ -> (\d+)"
+        # Where XNACK may be on, a later pass lengthens the live ranges of adjacent loads' addresses.
+        no_clauses = "-amdgpu-max-memory-clause=1"
         for cpu in (*CPUS, "gfx900", "gfx1010"):
             for goal in (PRESSURE, RANDOM):
-                result = llc("kernels.cl", *MINREG, goal, REMARKS, cpu=cpu)
+                result = llc("kernels.cl", *MINREG, goal, REMARKS, no_clauses, cpu=cpu)
                 code = functions(result.stdout)
                 forecasts = [row for row in re.findall(expected, result.stderr) if row[0] in code]
                 self.assertEqual(len(forecasts), len(code))
