@@ -22,6 +22,7 @@ constexpr auto most_pass_time_per_kibibyte = std::chrono::microseconds(3);
 
 // Implied edges are sought across the whole of a block up to this size.
 constexpr std::size_t largest_reach = 20'000;
+constexpr std::size_t reach_when_huge = 256;
 
 // On a small block the rarer reductions cost more than the search that they would save, so the
 // first attempt goes without. They still run at once where they solve the block: without shares.
@@ -126,7 +127,7 @@ class Solve {
     const std::size_t count = block_.instruction_count();
     const bool far = plan_.algorithm != Plan::Algorithm::fast && count <= largest_reach &&
                      count * count / 8 <= memory_ / 2;
-    return far ? count : default_reach;
+    return far ? count : count <= largest_reach ? default_reach : reach_when_huge;
   }
 
   [[nodiscard]] Network whole_network() const { return {block_, plan_.techniques, reach()}; }

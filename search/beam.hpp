@@ -26,6 +26,8 @@ class Beam {
   bool run(Budget& budget);
   /// The best forward order that the search has come to, if any.
   [[nodiscard]] std::optional<NodeOrder> order();
+  /// How many nodes the shortest prefix in hand has placed.
+  [[nodiscard]] std::size_t length() const { return length_; }
   [[nodiscard]] std::uint64_t nodes() const { return trail_.size(); }
 
   /// The widest beam that is sure to fit in `bytes`.

@@ -11,7 +11,7 @@ namespace minreg {
 namespace {
 
 constexpr std::size_t largest_whole = 4096;
-constexpr Ticks whole_ticks_per_node = 300;
+constexpr Ticks whole_ticks_per_node = 800;
 constexpr Ticks whole_ticks_at_least = 300'000;
 constexpr std::size_t window_length = 128;
 
@@ -20,15 +20,27 @@ struct Greedy {
   bool finished = true;
 };
 
+// Gives up as soon as the beam is well behind the pace that would end it within linear work.
+bool run_while_on_course(Beam& beam, std::size_t size, Budget& budget) {
+  constexpr std::size_t instalments = 16;
+  for (std::size_t paid = 0;
+       paid <= instalments && beam.length() * instalments + size >= paid * size; ++paid) {
+    Budget own = budget.apart((whole_ticks_at_least + whole_ticks_per_node * size) / instalments);
+    const bool ended = beam.run(own);
+    budget.spend(own.spent());
+    if (ended) return true;
+  }
+  return false;
+}
+
 Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Budget& budget) {
   Greedy best;
   for (const Direction direction : {Direction::backward, Direction::forward}) {
     if (limit < floor) break;
-    Budget own =
-        budget.apart(whole_ticks_at_least + whole_ticks_per_node * problem.network().size());
+
     Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
-    best.finished &= beam.run(own);
-    budget.spend(own.spent() + 2 * problem.network().extent());
+    best.finished &= run_while_on_course(beam, problem.network().size(), budget);
+    budget.spend(2 * problem.network().extent());
     if (auto order = beam.order()) {
       limit = problem.network().peak(*order) - 1;
       best.order = std::move(order);

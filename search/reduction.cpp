@@ -20,13 +20,15 @@ constexpr std::array<Pass, 4> passes{{
 
 // A round must change this part of the network to earn another, which keeps the sum linear.
 constexpr std::size_t worthwhile_part = 16;
+// A smaller change is not worth building the network again.
+constexpr std::size_t negligible_part = 2048;
 
 void apply(const Pass& pass, Reduced& reduced, Techniques techniques, Budget& budget,
            std::size_t reach) {
   if (!techniques.has(pass.technique) || budget.exhausted()) return;
   Fusion fusion(reduced.network);
   pass.run(reduced.network, fusion, budget);
-  if (fusion.changes() == 0 || budget.interrupted()) return;
+  if (fusion.changes() <= reduced.network.size() / negligible_part || budget.interrupted()) return;
   budget.spend(3 * reduced.network.extent());
   reduced = fusion.apply(reduced, techniques, reach);
 }
