@@ -171,7 +171,8 @@ inline Pressure Mover::mark_placed(Prefix& prefix, Node node) {
   return change;
 }
 
-inline Mover::Trial Mover::try_move(Prefix& prefix, Node move) {
+// Lazy nodes never lower the total, so the trial ends early once they pass `most_before`.
+inline Mover::Trial Mover::try_move(Prefix& prefix, Node move, Pressure most_before) {
   turned_count_ = 0;
   Pressure before = prefix.total_;
   for (const auto [bits, word] : needs(move)) {
@@ -180,6 +181,7 @@ inline Mover::Trial Mover::try_move(Prefix& prefix, Node move) {
           node_at(word, forward_ ? std::countr_zero(left) : 63 - std::countl_zero(left));
       left ^= bit_of(lazy);
       before += mark_placed(prefix, lazy);
+      if (before > most_before) return {INT64_MAX, INT64_MAX};
     }
   }
   const Pressure after = before + mark_placed(prefix, move);
@@ -247,7 +249,8 @@ inline void Mover::try_touched(Prefix& prefix, Pressure limit) {
     const Node move = touched_[--touched_count_];
     is_touched_[move / 64] ^= bit_of(move);
     const std::size_t from = placed_count_;
-    const Trial trial = try_move(prefix, move);
+    const Pressure least_change = moves_->network().least_change(move, moves_->direction());
+    const Trial trial = try_move(prefix, move, prefix.total_ - least_change);
     if (trial.total <= prefix.total_ && trial.peak <= limit) {
       commit(prefix, from, trial.total);
       continue;
@@ -290,7 +293,7 @@ Prefix Mover::start(Pressure limit) {
 std::optional<Pressure> Mover::advance(Prefix& prefix, Node move, Pressure limit,
                                        Pressure free_limit) {
   placed_count_ = failed_trials_ = 0;
-  const Trial trial = try_move(prefix, move);
+  const Trial trial = try_move(prefix, move, limit);
   if (trial.peak > limit) {
     take_back(prefix, 0);
     return std::nullopt;

@@ -87,7 +87,7 @@ class Mover {
   [[nodiscard]] Chunks needs(Node node) const;
   [[nodiscard]] Chunks needed_by(Node node) const;
   Pressure mark_placed(Prefix& prefix, Node node);
-  Trial try_move(Prefix& prefix, Node move);
+  Trial try_move(Prefix& prefix, Node move, Pressure most_before);
   void take_back(Prefix& prefix, std::size_t kept);
   void commit(Prefix& prefix, std::size_t from, Pressure total);
   void open_moves(Prefix& prefix, Chunks candidates);
