@@ -246,6 +246,18 @@ void identical_chains(Sketch& sketch, std::size_t size) {
   for (const Value end : ends) sketch.block.add_live_out(end);
 }
 
+/// Identical chains whose inner links each read a value that all of them share.
+void fed_chains(Sketch& sketch, std::size_t size) {
+  const Values inputs{sketch.block.add_live_in(small(sketch.random)),
+                      sketch.block.add_live_in(small(sketch.random))};
+  Values ends = sketch.loads(size / 4 + 1);
+  for (const Value input : inputs) {
+    const Pressure next = small(sketch.random);
+    for (Value& end : ends) end = sketch.op({end, input}, next);
+  }
+  for (const Value end : ends) sketch.block.add_live_out(sketch.op({end}, 4));
+}
+
 /// Listed with all loads first. Each is narrowed, then added to the spine.
 void comb(Sketch& sketch, std::size_t size) {
   Values teeth(size / 3 + 1);
@@ -285,6 +297,7 @@ constexpr auto table = std::to_array<Generator>({
     {"broadcast", "one value that a third of the block reads", make<broadcast>},
     {"series-parallel", "nested forks and joins, one reader a value", make<series_parallel<small>>},
     {"identical-chains", "independent copies of one chain", make<identical_chains>},
+    {"fed-chains", "copies of one chain that read shared inputs", make<fed_chains>},
     {"comb", "wide loads along a narrow spine", make<comb>},
     {"tapped-chain", "a chain with a small live-out tap on each link", make<tapped_chain>},
     {"huge-tree", "a tree of random sizes above 2^32", make<tree<huge>>},

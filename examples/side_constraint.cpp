@@ -41,7 +41,8 @@ class Model : public Gecode::Space {
     minreg::gecode::dependences(*this, kernel.block, positions);
     minreg::gecode::pressure(*this, kernel.block, positions, limit);
     for (const auto& [load, reader] : kernel.loads) {
-      Gecode::linear(*this, {1, -1}, Gecode::IntVarArgs{positions[reader], positions[load]}, Gecode::IRT_GQ, latency);
+      Gecode::linear(*this, {1, -1}, Gecode::IntVarArgs{positions[reader], positions[load]},
+                     Gecode::IRT_GQ, latency);
     }
     minreg::gecode::branch(*this, kernel.block, positions);
   }

@@ -1,53 +1,9 @@
-// Necks. If the first k nodes are ancestors of all the others, every order passes through that one
-// set. Once a path within the limit leads from a prefix to the neck, the prefix can be completed
-// exactly when the neck can, and so exactly when any order exists. The choices before it are final.
-
 #include "search/depth_first.hpp"
-
-#include <numeric>
 
 namespace minreg {
 namespace {
 
 constexpr Ticks ticks_per_lookup = 3;
-
-// A prefix is a neck if each of its last nodes has an edge to each first node of the rest.
-std::vector<std::uint32_t> count_necks(const Network& network, Direction direction) {
-  const std::size_t size = network.size();
-  // A node is last in the prefixes that end before its nearest successor, and first in the rests
-  // that begin after its nearest predecessor. These arrays hold differences by length.
-  struct Change {
-    std::int64_t lasts = 0;
-    std::int64_t firsts = 0;
-    std::int64_t edges = 0;
-  };
-  std::vector<Change> changes(size + 2);
-  const auto first_from = [&](Node node) -> std::size_t {
-    return network.earlier(node).empty() ? 0 : network.earlier(node).back() + 1;
-  };
-  for (Node node = 0; node < size; ++node) {
-    const std::size_t last_until = network.later(node).empty() ? size : network.later(node).front();
-    ++changes[node + 1].lasts;
-    --changes[last_until + 1].lasts;
-    ++changes[first_from(node)].firsts;
-    --changes[node + 1].firsts;
-    for (const Node later : network.later(node)) {
-      if (first_from(later) > last_until) continue;
-      ++changes[first_from(later)].edges;
-      --changes[last_until + 1].edges;
-    }
-  }
-  std::vector<std::uint32_t> necks(size + 1);
-  Change sum;
-  for (std::size_t length = 0; length <= size; ++length) {
-    sum = {sum.lasts + changes[length].lasts, sum.firsts + changes[length].firsts,
-           sum.edges + changes[length].edges};
-    necks[direction == Direction::forward ? length : size - length] =
-        sum.edges == sum.lasts * sum.firsts ? 1 : 0;
-  }
-  std::partial_sum(necks.begin(), necks.end(), necks.begin());
-  return necks;
-}
 
 }  // namespace
 
@@ -56,10 +12,7 @@ DepthFirst::DepthFirst(const Moves& moves, Techniques techniques, const Sharing&
       techniques_(techniques),
       sharing_(sharing),
       mover_(moves),
-      backjump_(moves.network(), moves.direction()),
-      necks_(techniques.has(Technique::necks)
-                 ? count_necks(moves.network(), moves.direction())
-                 : std::vector<std::uint32_t>(moves.network().size() + 1)) {
+      backjump_(moves.network(), moves.direction()) {
   frames_.resize(moves.network().size() + 2);
 }
 
@@ -116,9 +69,6 @@ DepthFirst::Answer DepthFirst::try_next_move() {
     return Answer::open;
   }
   untried_.pop_back();
-  const bool passed_neck = necks_[child.prefix.size()] != necks_[parent.prefix.size()];
-  if (passed_neck) parent.decisive = depth_ - 1;
-  child.decisive = parent.decisive;
   enter();
   return Answer::open;
 }
@@ -173,8 +123,7 @@ void DepthFirst::order_branches() {
 bool DepthFirst::backtrack(Budget& budget) {
   ++statistics_.failures;
   const std::size_t earliest = earliest_refuted(budget);
-  const bool decided = earliest <= frames_[depth_ - 1].decisive;
-  while (depth_ > (decided ? 0 : earliest)) {
+  while (depth_ > earliest) {
     const Frame& frame = frames_[depth_ - 1];
     if (techniques_.has(Technique::refuted_table) && nodes_ > frame.nodes_before) {
       sharing_.table->add(frame.prefix.key(), limit_, nodes_ - frame.nodes_before);
@@ -182,7 +131,7 @@ bool DepthFirst::backtrack(Budget& budget) {
     }
     leave();
   }
-  return !decided;
+  return depth_ > 0;
 }
 
 std::size_t DepthFirst::earliest_refuted(Budget& budget) {

@@ -62,8 +62,6 @@ class DepthFirst {
     std::size_t untried_begin = 0;
     /// How many more of them may be put off because another search is there.
     std::size_t deferrals = 0;
-    /// If this frame or an earlier one is refuted, all is.
-    std::size_t decisive = 0;
     std::uint64_t nodes_before = 0;
   };
   struct Branch {
@@ -88,8 +86,6 @@ class DepthFirst {
   Sharing sharing_;
   Mover mover_;
   Backjump backjump_;
-  /// For each length, how many lengths up to it have only one prefix.
-  std::vector<std::uint32_t> necks_;
   std::optional<Pressure> open_limit_;
   Pressure limit_ = 0;
   /// The path is the first `depth_` frames; the rest keep their memory for later.

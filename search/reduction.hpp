@@ -20,7 +20,7 @@ void contract(const Network& network, Fusion& fusion, Budget& budget);
 /// Turns each series-parallel part that reads no share into one chain.
 void merge_series_parallel(const Network& network, Fusion& fusion, Budget& budget);
 
-/// Chains nodes that differ in nothing but their numbers.
+/// Orders nodes, and chains of them, that differ in nothing but their numbers.
 void order_twins(const Network& network, Fusion& fusion, Budget& budget);
 
 /// Orders the two readers of a share where one of them loses nothing by going first.

@@ -14,7 +14,6 @@ enum class Technique : std::uint8_t {
   lazy_moves,
   refuted_table,
   cut_backjump,
-  necks,
   implied_edges,
   contraction,
   series_parallel,

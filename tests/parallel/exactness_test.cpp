@@ -97,12 +97,11 @@ TEST(Exactness, TheOptimumDoesNotDependOnTheTechniques) {
     const Result plain = solve(block, {.time_limit = 600, .threads = 1});
     ASSERT_TRUE(plain.optimal()) << generator.name;
     for (const char* algorithm : {"search", "cp"}) {
-      expect_proves_optimum(
-          block,
-          {.algorithm = algorithm,
-           .threads = 2,
-           .disabled = {"contraction", "series-parallel", "landmarks", "necks", "beam"}},
-          plain.max_pressure);
+      expect_proves_optimum(block,
+                            {.algorithm = algorithm,
+                             .threads = 2,
+                             .disabled = {"contraction", "series-parallel", "landmarks", "beam"}},
+                            plain.max_pressure);
     }
   }
 }

@@ -6,8 +6,9 @@ namespace minreg::test {
 namespace {
 
 TEST(Structure, IsProvedWithLittleWorkAtTenThousandInstructions) {
-  for (const char* name : {"tree", "sized-tree", "huge-tree", "series-parallel",
-                           "huge-series-parallel", "identical-chains", "comb", "tapped-chain"}) {
+  for (const char* name :
+       {"tree", "sized-tree", "huge-tree", "series-parallel", "huge-series-parallel",
+        "identical-chains", "fed-chains", "comb", "tapped-chain"}) {
     for (std::uint64_t seed = 0; seed < 2; ++seed) {
       const Block block = bench::generate(name, 10'000, seed);
       const Result result = solve(block, {.work_limit = 200'000, .threads = 1});

@@ -10,9 +10,8 @@ namespace {
 
 using Answer = DepthFirst::Answer;
 
-const auto search_rules = {Technique::free_moves,    Technique::lazy_moves,
-                           Technique::refuted_table, Technique::cut_backjump,
-                           Technique::necks,         Technique::implied_edges};
+const auto search_rules = {Technique::free_moves, Technique::lazy_moves, Technique::refuted_table,
+                           Technique::cut_backjump, Technique::implied_edges};
 
 Answer ask_in_slices(DepthFirst& search, Pressure limit) {
   for (;;) {
@@ -39,7 +38,7 @@ TEST(DepthFirst, EveryCombinationOfRulesAgreesWithExhaustiveSearch) {
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
     const Block block = random_block(seed, seed % 8);
     const Pressure optimum = exhaustive_optimum(block);
-    for (std::uint64_t mask = 0; mask < 64; ++mask) {
+    for (std::uint64_t mask = 0; mask < 32; ++mask) {
       check_search(block, optimum, switched_off(search_rules, mask), 1U << 16U);
     }
   }
@@ -50,7 +49,7 @@ TEST(DepthFirst, EachRuleOnAndOffAgreesOnLongerBlocks) {
     const Block block = random_block(seed, 10 + seed % 6);
     const Pressure optimum = exhaustive_optimum(block);
     check_search(block, optimum, {}, 1U << 16U);
-    check_search(block, optimum, switched_off(search_rules, 1U << (seed / 6 % 6)), 1U << 16U);
+    check_search(block, optimum, switched_off(search_rules, 1U << (seed / 6 % 5)), 1U << 16U);
   }
 }
 
@@ -62,7 +61,7 @@ TEST(DepthFirst, StaysExactWhenTheTableEvicts) {
 }
 
 // Random blocks one after the other, each behind a barrier.
-Block with_necks(std::uint64_t seed) {
+Block with_barriers(std::uint64_t seed) {
   Block whole;
   std::vector<Instruction> barrier;
   for (std::uint64_t index = 0; index < 4; ++index) {
@@ -96,15 +95,15 @@ std::uint64_t nodes_to_refute(const Block& block, Pressure limit, Techniques tec
   return search.take_statistics().nodes;
 }
 
-TEST(DepthFirst, EachRuleIsExactAndSavesNodesOnBlocksWithNecks) {
-  const Techniques bare = switched_off(search_rules, 0b011011);
-  const std::vector<Techniques> one_on{
-      switched_off(search_rules, 0b011010), switched_off(search_rules, 0b011001),
-      switched_off(search_rules, 0b010011), switched_off(search_rules, 0b001011)};
+TEST(DepthFirst, EachRuleIsExactAndSavesNodesOnBlocksWithBarriers) {
+  const Techniques bare = switched_off(search_rules, 0b01011);
+  const std::vector<Techniques> one_on{switched_off(search_rules, 0b01010),
+                                       switched_off(search_rules, 0b01001),
+                                       switched_off(search_rules, 0b00011)};
   std::uint64_t bare_nodes = 0;
   std::vector<std::uint64_t> nodes(one_on.size());
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
-    const Block block = with_necks(seed);
+    const Block block = with_barriers(seed);
     const Pressure optimum = exhaustive_optimum(block);
     check_search(block, optimum, {}, 1U << 16U);
     bare_nodes += nodes_to_refute(block, optimum - 1, bare);

@@ -60,6 +60,32 @@ Block block_of_twins(std::uint64_t seed) {
   return block;
 }
 
+// Copies of a chain that reads shared values, some of which differ in one instruction.
+Block block_of_twin_chains(std::uint64_t seed) {
+  Random random(seed);
+  Block block;
+  const std::vector<Value> inputs{block.add_live_in(random.below(9)),
+                                  block.add_live_in(random.below(9))};
+  std::vector<Operation> links(3);
+  for (Operation& link : links) {
+    link = {.result_sizes = {random.below(9)}, .scratch = random.percent(30) ? random.below(9) : 0};
+    if (random.percent(70)) link.operands = {inputs[random.below(2U)]};
+  }
+  Operation join;
+  for (int chain = 0; chain < 4; ++chain) {
+    std::optional<Value> last;
+    for (Operation link : links) {
+      if (random.percent(5)) link.result_sizes = {random.below(9)};
+      if (random.percent(5)) link.operands = {inputs[0]};
+      if (last) link.operands.push_back(*last);
+      last = block.results(block.add(link))[0];
+    }
+    random.percent(15) ? block.add_live_out(*last) : join.operands.push_back(*last);
+  }
+  block.add(join);
+  return block;
+}
+
 // Most values get exactly two readers, which have few other operands.
 Block block_of_taps(std::uint64_t seed) {
   Random random(seed);
@@ -100,8 +126,9 @@ void check_reduced(const Block& block, Pressure optimum, const Reduced& reduced)
 
 TEST(Reductions, EveryCombinationKeepsTheOptimum) {
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
-    for (const Block& block : {random_block(seed, 12), nested_block(seed, 13, seed % 4 * 10),
-                               block_of_twins(seed), block_of_taps(seed)}) {
+    for (const Block& block :
+         {random_block(seed, 12), nested_block(seed, 13, seed % 4 * 10), block_of_twins(seed),
+          block_of_twin_chains(seed), block_of_taps(seed)}) {
       const Pressure optimum = exhaustive_optimum(block);
       for (std::uint64_t mask = 0; mask < 32; ++mask) {
         check_reduced(block, optimum, reduced_block(block, switched_off(reductions, mask)));
@@ -125,6 +152,19 @@ TEST(Reductions, EachAloneShrinksTheBlocksMadeForIt) {
         extent(block_of_taps(seed), 0b00111) < extent(block_of_taps(seed), 0b10111) ? 1 : 0;
   }
   for (const std::size_t count : shrunk) EXPECT_GT(count, 50U);
+}
+
+TEST(Reductions, TwinChainsRunInStep) {
+  const Techniques twins_alone = switched_off(reductions, 0b11011);
+  int ordered = 0;
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    const Block block = block_of_twin_chains(seed);
+    ordered +=
+        reduced_block(block, twins_alone).network.extent() > Network(block, twins_alone).extent()
+            ? 1
+            : 0;
+  }
+  EXPECT_GT(ordered, 50);
 }
 
 TEST(Reductions, ASeriesParallelGraphBecomesOneChain) {

@@ -1,0 +1,293 @@
+#!/usr/bin/env python3
+"""Measures minreg and prints the performance page.
+
+bench/performance.py CORPUS > docs/performance.md
+
+CORPUS holds .dag listings at any depth, with the ML graphs in a folder named ml.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from statistics import geometric_mean, mean, median
+
+from performance_runs import Line, Run, Runner
+
+ROOT = Path(__file__).resolve().parent.parent
+HEURISTICS = ["su", "su-reduce", "su-adjust", "cluster", "cluster-adjust", "guarded"]
+STRUCTURED = ["tree", "sized-tree", "huge-tree", "series-parallel", "huge-series-parallel"]
+STRUCTURED += ["identical-chains", "fed-chains", "comb", "tapped-chain", "tied-chains"]
+SHAPES = ["long", "wide", "dense"]
+SEARCH_TECHNIQUES = [
+    *("free-moves", "lazy-moves", "refuted-table", "cut-backjump", "implied-edges"),
+    *("contraction", "series-parallel", "twins", "taps", "local-bound", "cut-bound"),
+    *("landmarks", "beam", "windows", "gecode"),
+]
+GECODE_TECHNIQUES = ["ancestor-counts", "restarts", "lns"]
+EASY = "--time-limit 1 --threads 1"
+HARD = "--time-limit 10"
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [head, ["---"] * len(head), *rows]
+    return "\n".join("| " + " | ".join(map(str, cells)) + " |" for cells in lines)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
+
+
+def share_proved(run: Run) -> str:
+    return f"{len(run.proved)} of {len(run.lines)}"
+
+
+def mean_gap(run: Run) -> str:
+    gaps = [1 - line["lower_bound"] / max(line["max_pressure"], 1) for line in run.lines]
+    return f"{mean(gaps):.2%}"
+
+
+def proofs(runner: Runner) -> str:
+    rows = []
+    for listing, flags in [
+        (runner.small, EASY),
+        (runner.small, "--time-limit 1"),
+        (runner.small, "--time-limit 60"),
+        (runner.small, "--time-limit 1 --algorithm cp"),
+        (runner.large, "--time-limit 1"),
+        (runner.large, HARD),
+        (runner.ml, HARD),
+    ]:
+        run = runner.solve(listing, flags)
+        seconds = run.column("seconds")
+        times = [duration(figure(seconds)) for figure in (median, max, sum)]
+        rows.append([listing.stem, f"`{flags}`", share_proved(run), mean_gap(run), *times])
+    still_open = [
+        [f"`{line['block']}`", line["instructions"], line["lower_bound"], line["max_pressure"]]
+        for line in runner.solve(runner.large, HARD).lines
+        if line["status"] != "optimal"
+    ]
+    return f"""## Proofs
+
+Each row is one `minreg solve` of the whole set. The gap is 1 - bound / pressure.
+
+{table(["set", "flags", "proved", "mean gap", "median time", "longest", "sum"], rows)}
+
+These stay open after 10 s:
+
+{table(["block", "instructions", "lower bound", "best order"], still_open)}"""
+
+
+def quality_row(name: str, pressures: list[int], best: list[int]) -> list[object]:
+    ratios = [max(one, 1) / max(least, 1) for one, least in zip(pressures, best, strict=True)]
+    at_best, outliers = sum(r <= 1 for r in ratios), sum(r >= 1.5 for r in ratios)
+    return [name, f"{mean(ratios):.3f}", at_best, outliers]
+
+
+def heuristics(runner: Runner) -> str:
+    rows = []
+    for listing, flags, names in [
+        (runner.small, "--time-limit 60", [*HEURISTICS, "fast"]),
+        (runner.large, HARD, ["cluster", "fast"]),
+    ]:
+        reference = runner.solve(listing, flags)
+        best = reference.column("max_pressure")
+        original = quality_row("original", reference.column("original_pressure"), best)
+        rows.append([listing.stem, *original, ""])
+        for name in names:
+            run = runner.quickest(listing, f"--algorithm {name} --threads 1")
+            each = median(line["seconds"] / line["instructions"] for line in run.lines)
+            quality = quality_row(f"`{name}`", run.column("max_pressure"), best)
+            rows.append([listing.stem, *quality, f"{each * 1e6:.2f}"])
+    head = ["set", "order", "mean ratio", "at best", "1.5 or worse", "median µs an instruction"]
+    return f"""## Without a proof
+
+Ratios are against the portfolio's orders above, which are optimal but for the blocks left open.
+
+{table(head, rows)}"""
+
+
+def kind_of(member: str) -> str:
+    if member.startswith("cp-"):
+        return "Gecode (`cp-*`)"
+    return "`" + re.sub("-(forward|backward)$", "", member) + "`"
+
+
+def members(runner: Runner) -> str:
+    runs = [runner.solve(runner.small, "--time-limit 60"), runner.solve(runner.large, HARD)]
+    columns = [
+        Counter(kind_of(line[key]) for line in lines)
+        for run in runs
+        for key, lines in (("found_by", run.lines), ("proved_by", run.proved))
+    ]
+    kinds = sorted({kind_of("cp-")}.union(*columns))
+    head = ["member", "small: found", "small: proved", "large: found", "large: proved"]
+    return f"""## Who finds and who proves
+
+The member that gave the final order, and the one that closed the gap, in the default portfolio.
+
+{table(head, ([kind, *(column[kind] for column in columns)] for kind in kinds))}"""
+
+
+def relative(run: Run, base: Run, key: str) -> float:
+    pairs = zip(run.column(key), base.column(key), strict=True)
+    return geometric_mean(max(one, 1) / max(other, 1) for one, other in pairs)
+
+
+def switch_off(runner: Runner, algorithm: str, names: list[str], listings: list[Path]) -> str:
+    flags = f"--algorithm {algorithm} --threads 1 --work-limit 200000"
+    rows = []
+    for name in ["", *names]:
+        cells = {"switched off": f"`{name}`" if name else "nothing"}
+        for listing in listings:
+            base = runner.solve(listing, flags)
+            run = runner.solve(listing, f"{flags} --disable {name}") if name else base
+            cells[f"{listing.stem}: proved"] = str(len(run.proved))
+            cells[f"{listing.stem}: work"] = f"{relative(run, base, 'work'):.2f}"
+            if listing == runner.large:
+                cells["large: pressure"] = f"{relative(run, base, 'max_pressure'):.3f}"
+                cells["large: bound"] = f"{relative(run, base, 'lower_bound'):.3f}"
+        rows.append(cells)
+    return table(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def techniques(runner: Runner) -> str:
+    structured = runner.folder / "structured.dag"
+    structured.write_bytes(b"".join(runner.generated(n, 10_000).read_bytes() for n in STRUCTURED))
+    listings = [runner.small, runner.large, structured]
+    return f"""## What each technique contributes
+
+One technique is switched off at a time, under `--threads 1 --work-limit 200000`, so these figures
+repeat on any machine. Work, pressure and bound are geometric means, relative to the first row. The
+structured set is the {len(STRUCTURED)} blocks of the next section.
+
+{switch_off(runner, "portfolio", SEARCH_TECHNIQUES, listings)}
+
+With `--algorithm cp`:
+
+{switch_off(runner, "cp", GECODE_TECHNIQUES, listings[:2])}"""
+
+
+def structure(runner: Runner) -> str:
+    rows = []
+    for name in STRUCTURED:
+        (line,) = runner.quickest(runner.generated(name, 10_000), "--threads 1").lines
+        rows.append([f"`{name}`", line["status"], duration(line["seconds"])])
+    return f"""## Structured blocks
+
+Generated blocks of 10,000 instructions, on one thread. `huge` sizes are above 2^32.
+
+{table(["generator", "status", "time"], rows)}"""
+
+
+def scaling(runner: Runner) -> str:
+    sizes = [1000, 10_000, 100_000, 1_000_000]
+    rows = []
+    for name in SHAPES:
+        runs = [runner.quickest(runner.generated(name, size), "--algorithm fast") for size in sizes]
+        seconds = [run.lines[0]["seconds"] for run in runs]
+        memory = [run.peak_mebibytes for run in runs]
+        steps = [", ".join(f"{b / a:.1f}" for a, b in pairwise(f)) for f in (seconds, memory)]
+        rows.append([f"`{name}`", *steps, duration(seconds[-1]), f"{memory[-1]:.0f} MiB"])
+    head = ["generator", "time factors", "memory factors", "time at 1,000,000", "memory there"]
+    return f"""## How `fast` scales
+
+The factors are for each step from 1,000 to 10,000, 100,000 and 1,000,000 instructions. Memory is
+the command's peak, the listing included.
+
+{table(head, rows)}"""
+
+
+def threads(runner: Runner) -> str:
+    def alone(line: Line, count: int) -> Line:
+        flags = f"--threads {count} --time-limit 30"
+        return runner.solve(runner.alone(line["block"]), flags).lines[0]
+
+    proved = runner.solve(runner.small, "--time-limit 60").proved
+    proved += runner.solve(runner.large, HARD).proved
+    singles = [alone(line, 1) for line in proved if line["seconds"] > 0.3]
+    factors = [
+        line["seconds"] / alone(line, 2)["seconds"]
+        for line in singles
+        if line["status"] == "optimal" and line["seconds"] >= 0.5
+    ]
+    if not factors:
+        return "## Threads\n\nNo block takes from 0.5 to 30 s on one thread."
+    return f"""## Threads
+
+Of the blocks proved above, {len(factors)} take from 0.5 to 30 s alone on one thread. Two threads
+prove them {geometric_mean(factors):.2f} times faster (geometric mean; from {min(factors):.2f} to \
+{max(factors):.2f})."""
+
+
+def limits(runner: Runner) -> str:
+    rows = []
+    for listing, flags in [
+        (runner.large, "--time-limit 0.1"),
+        (runner.large, "--time-limit 1"),
+        (runner.large, HARD),
+        *((runner.generated(name, 1_000_000), HARD) for name in SHAPES),
+        (runner.generated("wide", 500), "--time-limit 60 --memory-limit 64MiB"),
+        (runner.generated("wide", 500), "--time-limit 600"),
+    ]:
+        run = runner.solve(listing, flags)
+        longest = f"{max(run.column('seconds')):.3f} s"
+        rows.append([listing.stem, f"`{flags}`", longest, f"{run.peak_mebibytes:.0f} MiB"])
+    return f"""## Limits
+
+The default memory limit is 2,048 MiB. The command's peak also holds its code and the listing.
+
+{table(["input", "flags", "longest solve", "peak memory"], rows)}"""
+
+
+def introduction(runner: Runner) -> str:
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    small, large, ml = (
+        len(runner.solve(listing, "--algorithm su").lines)
+        for listing in (runner.small, runner.large, runner.ml)
+    )
+    return f"""# Performance
+
+`bench/performance.py CORPUS > docs/performance.md` writes this page, here on {os.cpu_count()} cores
+({processor[1] if processor else "unknown processor"}). Times on a shared machine vary from run to
+run, so compare them within a table. [The Gecode model](gecode.md), [the LLVM plugin](llvm.md) and
+[the Python package](python.md) have their own figures.
+
+The corpus has {len(runner.blocks)} blocks: LLVM's scheduling regions of the shaders and OpenCL
+kernels in Debian 12, and {ml} ML graphs (**ml**). The {small} GPU blocks under 512 instructions are
+the **small** set; the {large} blocks of 512 or more, ML graphs included, are the **large** set. It
+derives from other people's programs and is not distributed; `bench/make_corpus.py` and the plugin's
+`-minreg-dump` make one like it."""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument(
+        "--runs",
+        type=Path,
+        default=ROOT / "build/performance",
+        help="keeps the result lines; runs found there are not repeated",
+    )
+    arguments = parser.parse_args()
+    subprocess.run([ROOT / "scripts/setup", "libbenchmark-dev", "time"], check=True)
+    targets = ["minreg_command", "minreg_bench"]
+    subprocess.run([ROOT / "scripts/build", "-DMINREG_BENCH=ON", *targets], check=True)
+    runner = Runner(ROOT / "build", arguments.corpus, arguments.runs)
+    sections = [introduction, proofs, heuristics, members, techniques]
+    sections += [structure, scaling, threads, limits]
+    print("\n\n".join(section(runner) for section in sections))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (OSError, ValueError, subprocess.CalledProcessError) as fault:
+        sys.exit(f"performance: {fault}")
