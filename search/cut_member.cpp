@@ -6,7 +6,7 @@
 namespace minreg {
 namespace {
 
-constexpr Ticks first_patience = 200'000;
+constexpr Ticks first_flow_ticks = 200'000;
 constexpr std::size_t draws_at_first = 4;
 
 class CutMember final : public Member {
@@ -68,7 +68,7 @@ class CutMember final : public Member {
   const Problem& problem_;
   Random random_{0};
   std::size_t tried_ = 0;
-  Ticks patience_ = first_patience;
+  Ticks patience_ = first_flow_ticks;
   std::optional<StepCuts> cuts_;
   std::vector<std::pair<Pressure, Node>> candidates_;
 };

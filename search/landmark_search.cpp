@@ -21,7 +21,7 @@ constexpr std::size_t most_reasons_each = 8192;
 
 LandmarkSearch::LandmarkSearch(Landmarks& landmarks, std::size_t memory_limit)
     : landmarks_(&landmarks),
-      most_reasons_(std::clamp<std::size_t>(memory_limit / (2 * most_landmarks * sizeof(Reason)), 2,
+      most_reasons_(std::clamp<std::size_t>(memory_limit / (2 * sizeof(Reason) * most_landmarks), 2,
                                             most_reasons_each)) {}
 
 void LandmarkSearch::forget() {
