@@ -7,7 +7,7 @@
 namespace minreg {
 namespace {
 
-constexpr auto table = std::to_array<Choice>({
+constexpr auto technique_table = std::to_array<Choice>({
     {"free-moves", "place at once what fits and does not raise the live total"},
     {"lazy-moves", "delay what can never lower the live total until it is needed"},
     {"refuted-table", "remember the prefixes that cannot be completed"},
@@ -28,11 +28,11 @@ constexpr auto table = std::to_array<Choice>({
     {"restarts", "in Gecode, restart with other tie-breaks"},
     {"lns", "in Gecode, search large neighbourhoods of the best order"},
 });
-static_assert(table.size() == static_cast<std::size_t>(Technique::lns) + 1);
+static_assert(technique_table.size() == static_cast<std::size_t>(Technique::lns) + 1);
 
 }  // namespace
 
-std::vector<Choice> techniques() { return {table.begin(), table.end()}; }
+std::vector<Choice> techniques() { return {technique_table.begin(), technique_table.end()}; }
 
 std::size_t find_choice(std::span<const Choice> choices, std::string_view name,
                         std::string_view option) {
@@ -46,7 +46,7 @@ std::size_t find_choice(std::span<const Choice> choices, std::string_view name,
 
 Techniques::Techniques(std::span<const std::string> disabled) {
   for (const std::string& name : disabled) {
-    off_ |= bit(static_cast<Technique>(find_choice(table, name, "technique")));
+    off_ |= bit(static_cast<Technique>(find_choice(technique_table, name, "technique")));
   }
 }
 
