@@ -22,6 +22,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${MINREG_WERROR}>:-Werror>)
+# In a unity build GCC takes each source for a header, and warns of its file-local types.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 misfires on "text" + std::string and on vector::reserve.
   add_compile_options(-Wno-restrict -Wno-alloc-size-larger-than)

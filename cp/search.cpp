@@ -17,6 +17,16 @@ constexpr std::size_t matrix_cell_bytes = 160;
 constexpr std::size_t cloned_bytes_per_tick = 80;
 constexpr Ticks ticks_per_propagation = 6;
 
+class Until : public Gecode::Search::Stop {
+ public:
+  bool stop(const Gecode::Search::Statistics& statistics,
+            const Gecode::Search::Options& /*options*/) override {
+    return condition(statistics);
+  }
+
+  std::function<bool(const Gecode::Search::Statistics&)> condition;
+};
+
 Statistics convert(const Gecode::Search::Statistics& statistics) {
   return {statistics.node, statistics.fail, statistics.propagate};
 }
@@ -25,16 +35,6 @@ Statistics convert(const Gecode::Search::Statistics& statistics) {
 
 class Search::Engine {
  public:
-  class Until : public Gecode::Search::Stop {
-   public:
-    bool stop(const Gecode::Search::Statistics& statistics,
-              const Gecode::Search::Options& /*options*/) override {
-      return condition(statistics);
-    }
-
-    std::function<bool(const Gecode::Search::Statistics&)> condition;
-  };
-
   Engine(std::unique_ptr<ScheduleSpace> root, unsigned commit_distance) {
     Gecode::Search::Options options;
     options.threads = 1;

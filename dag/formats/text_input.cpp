@@ -52,12 +52,12 @@ bool convert(const char* encoding, std::string_view& bytes, std::string& text) {
     throw Error(fmt::format("this system cannot decode {}; save the file as UTF-8", encoding));
   }
   char* from = const_cast<char*>(bytes.data());
-  std::size_t left = bytes.size();
+  std::size_t unread = bytes.size();
   char* to = text.data() + start;
-  const bool valid = iconv(converter, &from, &left, &to, &room) != SIZE_MAX || errno == EINVAL;
+  const bool valid = iconv(converter, &from, &unread, &to, &room) != SIZE_MAX || errno == EINVAL;
   iconv_close(converter);
   text.resize(text.size() - room);
-  bytes.remove_prefix(bytes.size() - left);
+  bytes.remove_prefix(bytes.size() - unread);
   return valid;
 }
 
