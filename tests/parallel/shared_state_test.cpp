@@ -8,6 +8,16 @@
 namespace minreg::test {
 namespace {
 
+class SharedState : public testing::Test {
+ protected:
+  // Gecode makes its process-wide locks on first use, behind guards that the sanitizer cannot see
+  // in the packaged library. So one thread uses it first.
+  static void SetUpTestSuite() {
+    const Options options{.algorithm = "cp", .work_limit = 2000, .threads = 1};
+    ASSERT_GT(solve(open_block(), options).statistics.propagations, 0);
+  }
+};
+
 void on_plain_threads(std::size_t count, const std::function<void(std::size_t)>& job) {
   std::vector<std::jthread> threads;
   threads.reserve(count);
@@ -28,7 +38,7 @@ Result run_lineup(const Block& block, const Options& options) {
   return board.result();
 }
 
-TEST(SharedState, ManyMembersAtOnceProveTheOptimum) {
+TEST_F(SharedState, ManyMembersAtOnceProveTheOptimum) {
   for (std::uint64_t seed = 0; seed < 30; ++seed) {
     Random random(seed);
     const Block block = random_block(4000 + seed, 14);
@@ -40,7 +50,7 @@ TEST(SharedState, ManyMembersAtOnceProveTheOptimum) {
   }
 }
 
-TEST(SharedState, SearchesThatSplitOneProofAgreeWithOneThread) {
+TEST_F(SharedState, SearchesThatSplitOneProofAgreeWithOneThread) {
   for (std::uint64_t seed = 0; seed < 3; ++seed) {
     const Block block = bench::generate("wide", 60, seed);
     const Result result =
@@ -49,7 +59,7 @@ TEST(SharedState, SearchesThatSplitOneProofAgreeWithOneThread) {
   }
 }
 
-TEST(SharedState, RoundsRepeatHoweverTheThreadsAreTimed) {
+TEST_F(SharedState, RoundsRepeatHoweverTheThreadsAreTimed) {
   const Block block = open_block();
   const Options options{.work_limit = 15'000, .threads = 6};
   const Result first = run_lineup(block, options);
@@ -60,7 +70,7 @@ TEST(SharedState, RoundsRepeatHoweverTheThreadsAreTimed) {
   EXPECT_EQ(second.statistics.work, first.statistics.work);
 }
 
-TEST(SharedState, AFullTableClaimsNothingThatWasNotAdded) {
+TEST_F(SharedState, AFullTableClaimsNothingThatWasNotAdded) {
   RefutedTable table(1U << 16U);
   const auto key_of = [](std::uint64_t number) { return Key{mix(number), mix(~number)}; };
   std::atomic<int> kept = 0;
@@ -78,7 +88,7 @@ TEST(SharedState, AFullTableClaimsNothingThatWasNotAdded) {
   EXPECT_GT(kept, 1000);
 }
 
-TEST(SharedState, SeveralThreadsMaySolveOneBlock) {
+TEST_F(SharedState, SeveralThreadsMaySolveOneBlock) {
   const Block block = open_block();
   const Options options{.work_limit = 8000, .threads = 1};
   const Order expected = solve(block, options).order;
