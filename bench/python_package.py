@@ -31,7 +31,7 @@ def main() -> None:
     seconds = [result.seconds for result in results]
     print(
         f"ml: {sum(result.optimal for result in results)} of {len(results)} proved, "
-        f"median {statistics.median(seconds):.3f} s, slowest {max(seconds):.3f} s"
+        f"median {statistics.median(seconds) * 1e3:.2f} ms, slowest {max(seconds):.3f} s"
     )
     for result in results:
         if not result.optimal:
