@@ -12,7 +12,7 @@ def test_examples_print_what_they_say(tmp_path, monkeypatch, capsys):
     checked = 0
     for code in re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL):
         if promised := re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE):
-            exec(code, names)
+            exec(code, names)  # noqa: S102 (running the project's own examples is the point)
             assert capsys.readouterr().out.splitlines() == promised
             checked += 1
     assert checked >= 2
