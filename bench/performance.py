@@ -198,8 +198,7 @@ def scaling(runner: Runner) -> str:
     return f"""## How `fast` scales
 
 The factors are for each step from 1,000 to 10,000, 100,000 and 1,000,000 instructions. Memory is
-the command's peak, the listing included. The last step costs most, as the graph outgrows the
-processor's cache; the random edges of `wide` feel that most.
+the command's peak, the listing included.
 
 {table(head, rows)}"""
 
