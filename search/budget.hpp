@@ -49,14 +49,15 @@ class Budget {
 
   /// For a step that cannot be resumed, and so runs past its allowance unless the solve is over.
   [[nodiscard]] bool interrupted() {
-    if (spent_ >= next_poll_ && interrupt_ != nullptr && !interrupted_) {
-      next_poll_ = spent_ + poll_interval;
+    // Each question brings the next look closer, or a loop that spends nothing would never end.
+    if (spent_ + ++questions_ >= next_poll_ && interrupt_ != nullptr && !interrupted_) {
+      next_poll_ = spent_ + questions_ + poll_interval;
       interrupted_ = interrupt_->due();
     }
     return interrupted_ || spent_ >= cut_off_;
   }
 
-  /// A budget of its own under the same interrupt. The caller charges what it spent to this one.
+  /// A budget of its own under the same interrupt. The caller settles it with charge().
   [[nodiscard]] Budget apart(Ticks allowed) const { return Budget(allowed, interrupt_); }
 
   /// The same, but it counts as interrupted once it is spent, which cuts any step short.
@@ -66,6 +67,12 @@ class Budget {
     return strict;
   }
 
+  /// Takes over what `part` spent, and any interrupt that it saw before this budget did.
+  void charge(const Budget& part) {
+    spent_ += part.spent_;
+    interrupted_ |= part.interrupted_;
+  }
+
  private:
   static constexpr Ticks poll_interval = 4000;
 
@@ -73,6 +80,7 @@ class Budget {
   const Interrupt* interrupt_;
   Ticks cut_off_ = UINT64_MAX;
   Ticks spent_ = 0;
+  Ticks questions_ = 0;
   Ticks next_poll_ = 0;
   bool interrupted_ = false;
 };

@@ -32,7 +32,7 @@ class CutMember final : public Member {
       // A flow that is cut short still gives a bound, and the next one goes on from it.
       Budget flow = budget.strictly(patience_);
       findings.lower = cuts_->least_pressure(node, standing.limit, flow);
-      budget.spend(flow.spent());
+      budget.charge(flow);
       if (flow.interrupted()) {
         patience_ += patience_ / 2;
       } else {

@@ -27,7 +27,7 @@ bool run_while_on_course(Beam& beam, std::size_t size, Budget& budget) {
        paid <= instalments && beam.length() * instalments + size >= paid * size; ++paid) {
     Budget own = budget.apart((whole_ticks_at_least + whole_ticks_per_node * size) / instalments);
     const bool ended = beam.run(own);
-    budget.spend(own.spent());
+    budget.charge(own);
     if (ended) return true;
   }
   return false;
@@ -96,7 +96,7 @@ void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
   budget.spend(100 + 4 * part.network.extent());
   Budget reducing = budget.apart(fast_reduction_ticks(part.network));
   const Problem problem(reduce(std::move(part), techniques, reducing), techniques);
-  budget.spend(reducing.spent());
+  budget.charge(reducing);
   if (const auto order = greedy_order(problem, timeline.peak(window) - 1, floor, budget).order) {
     timeline.replace(window, problem.reduced().expand(*order));
   }

@@ -95,7 +95,8 @@ class WindowMember final : public Member {
     Budget reducing = budget.apart(unlimited_ticks);
     Reduced reduced =
         reduce(Reduced(Network(timeline_->cut_out(window), techniques)), techniques, reducing);
-    budget.spend(reducing.spent() + 20 * (window.end - window.begin));
+    budget.charge(reducing);
+    budget.spend(20 * (window.end - window.begin));
     const std::size_t widest =
         std::max<std::size_t>(Beam::widest(reduced.network, memory_limit_), 1);
     std::size_t width = 1;

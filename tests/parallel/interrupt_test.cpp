@@ -1,0 +1,85 @@
+// An interrupt ends every slice, whenever it comes. A fault here shows as a test that never ends.
+
+#include "cp/members.hpp"
+#include "search/members.hpp"
+#include "tests/parallel/support.hpp"
+
+namespace minreg::test {
+namespace {
+
+/// Raises the interrupt just after a budget has looked at it, when its next look is furthest off.
+struct LateInterrupt {
+  LateInterrupt() {
+    EXPECT_FALSE(budget.interrupted());
+    interrupt.raise();
+  }
+
+  Interrupt interrupt{std::nullopt, {}};
+  Budget budget{unlimited_ticks, &interrupt};
+};
+
+std::vector<std::unique_ptr<Member>> every_member(const Block& block, const Problem& problem,
+                                                  RefutedTable& table) {
+  constexpr std::size_t memory = 1U << 26U;
+  auto all = cp::members(block, {{}, {}, 0, memory, false});
+  all.push_back(cut_bound(problem));
+  all.push_back(window_search(problem, 0, memory));
+  for (const Direction direction : {Direction::forward, Direction::backward}) {
+    all.push_back(descending_search(problem, direction, {.table = &table}));
+    all.push_back(ascending_search(problem, direction, {.table = &table}, std::nullopt));
+    all.push_back(widening_beam(problem, direction, 0, memory));
+    all.push_back(landmark_bound(problem, direction, 0, memory));
+  }
+  return all;
+}
+
+TEST(Interrupts, ReachALoopThatSpendsNothing) {
+  LateInterrupt late;
+  bool noticed = false;
+  for (int turn = 0; turn < 10'000 && !noticed; ++turn) noticed = late.budget.exhausted();
+  EXPECT_TRUE(noticed);
+}
+
+TEST(Interrupts, PassFromAPartToTheWholeBudget) {
+  LateInterrupt late;
+  Budget part = late.budget.strictly(10);
+  ASSERT_TRUE(part.interrupted());
+  late.budget.charge(part);
+  EXPECT_TRUE(late.budget.interrupted());
+}
+
+TEST(Interrupts, AreNotRaisedByAPartThatRanOut) {
+  Budget whole;
+  Budget part = whole.strictly(10);
+  part.spend(12);
+  ASSERT_TRUE(part.interrupted());
+  whole.charge(part);
+  EXPECT_EQ(whole.spent(), 12U);
+  EXPECT_FALSE(whole.interrupted());
+}
+
+TEST(Interrupts, EndEveryMembersSliceWithSoundFindings) {
+  for (std::uint64_t seed = 0; seed < 120; ++seed) {
+    const Block block = random_block(seed, 14);
+    const Pressure optimum = exhaustive_optimum(block);
+    const Problem problem(Reduced(Network(block, {})), {});
+    Standing standing{.best = std::make_shared<const Order>(original_order(block))};
+    standing.upper = max_pressure(block, *standing.best);
+    if (standing.upper == 0) continue;
+    standing.limit = standing.upper - 1;
+    // A high lower bound leaves less to find, so that slices last until the interrupt.
+    standing.lower = seed % 2 == 0 ? 0 : std::min(optimum, standing.limit);
+    RefutedTable table(1U << 16U);
+    for (const auto& member : every_member(block, problem, table)) {
+      LateInterrupt late;
+      // Moves the budget's next look to each stage of the slice in turn.
+      late.budget.spend(seed * 35);
+      const Findings findings = member->run(standing, late.budget);
+      ASSERT_LE(findings.lower, optimum) << member->name() << describe(block);
+      ASSERT_GE(max_pressure(block, findings.order.value_or(*standing.best)), optimum);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace minreg::test
