@@ -1,8 +1,10 @@
 // An interrupt ends every slice, whenever it comes. A fault here shows as a test that never ends.
 
+#include <gtest/gtest.h>
+
 #include "cp/members.hpp"
 #include "search/members.hpp"
-#include "tests/parallel/support.hpp"
+#include "tests/search/support.hpp"
 
 namespace minreg::test {
 namespace {
@@ -24,7 +26,7 @@ std::vector<std::unique_ptr<Member>> every_member(const Block& block, const Prob
   auto all = cp::members(block, {{}, {}, 0, memory, false});
   all.push_back(cut_bound(problem));
   all.push_back(window_search(problem, 0, memory));
-  for (const Direction direction : {Direction::forward, Direction::backward}) {
+  for (const Direction direction : both_ends) {
     all.push_back(descending_search(problem, direction, {.table = &table}));
     all.push_back(ascending_search(problem, direction, {.table = &table}, std::nullopt));
     all.push_back(widening_beam(problem, direction, 0, memory));
