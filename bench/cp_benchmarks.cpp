@@ -7,7 +7,7 @@
 
 #include "bench/workload.hpp"
 #include "cp/branchers.hpp"
-#include "cp/propagator.hpp"
+#include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
 
 namespace minreg::bench {

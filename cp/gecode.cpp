@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "cp/branchers.hpp"
-#include "cp/propagator.hpp"
+#include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
 
 namespace minreg::gecode {

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "cp/branchers.hpp"
-#include "cp/propagator.hpp"
+#include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
 
 namespace minreg::cp {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "cp/guide.hpp"
-#include "cp/propagators.hpp"
+#include "cp/propagators/propagators.hpp"
 #include "cp/trail.hpp"
 
 namespace minreg::cp {

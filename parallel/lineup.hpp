@@ -4,7 +4,7 @@
 
 #include "parallel/plan.hpp"
 #include "parallel/portfolio.hpp"
-#include "search/depth_first.hpp"
+#include "search/exact/depth_first.hpp"
 #include "search/problem.hpp"
 
 namespace minreg {

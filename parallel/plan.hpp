@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cp/members.hpp"
+#include "cp/members/members.hpp"
 #include "heuristics/list_schedulers.hpp"
 
 namespace minreg {

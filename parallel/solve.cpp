@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "parallel/lineup.hpp"
-#include "search/fast.hpp"
+#include "search/anytime/fast.hpp"
 #include "search/members.hpp"
-#include "search/reduction.hpp"
+#include "search/reductions/reduction.hpp"
 
 namespace minreg {
 namespace {

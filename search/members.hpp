@@ -2,7 +2,7 @@
 
 // The portfolio members of search/. Whatever they are given by reference must outlive them.
 
-#include "search/depth_first.hpp"
+#include "search/exact/depth_first.hpp"
 #include "search/member.hpp"
 #include "search/problem.hpp"
 

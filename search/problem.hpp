@@ -3,8 +3,8 @@
 #include <array>
 #include <mutex>
 
-#include "search/fusion.hpp"
 #include "search/moves.hpp"
+#include "search/reductions/fusion.hpp"
 
 namespace minreg {
 

@@ -7,7 +7,7 @@
 #include <functional>
 #include <set>
 
-#include "cp/propagator.hpp"
+#include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
 #include "dag/random.hpp"
 #include "tests/cp/schedules.hpp"

@@ -1,9 +1,9 @@
-#include "cp/members.hpp"
+#include "cp/members/members.hpp"
 
 #include <gtest/gtest.h>
 
 #include "cp/problem.hpp"
-#include "cp/propagators.hpp"
+#include "cp/propagators/propagators.hpp"
 #include "tests/support/exhaustive.hpp"
 
 namespace minreg::cp {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cp/propagator.hpp"
+#include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
 #include "tests/support/exhaustive.hpp"
 

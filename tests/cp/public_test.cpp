@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "cp/problem.hpp"
-#include "cp/propagators.hpp"
+#include "cp/propagators/propagators.hpp"
 #include "dag/random.hpp"
 #include "minreg/gecode.hpp"
 #include "tests/cp/schedules.hpp"

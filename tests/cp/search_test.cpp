@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cp/neighbourhood.hpp"
+#include "cp/members/neighbourhood.hpp"
 #include "tests/support/exhaustive.hpp"
 
 namespace minreg::cp {

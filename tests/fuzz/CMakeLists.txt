@@ -1,5 +1,6 @@
 # The readers are compiled again here, with coverage for libFuzzer and with the sanitizers.
-file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/dag/*.cpp)
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/dag/*.cpp
+     ${PROJECT_SOURCE_DIR}/formats/*.cpp)
 add_executable(fuzz_listing listing.cpp ${reader_sources})
 set_target_properties(fuzz_listing PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)

@@ -8,7 +8,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BUILD = Path(os.environ.get("MINREG_BUILD", ROOT / "build"))
-LIBRARY_PARTS = ["cmake", "include", "dag", "heuristics", "search", "cp", "parallel"]
+LIBRARY_PARTS = ["cmake", "include", "dag", "formats", "heuristics", "search", "cp", "parallel"]
 OTHER_PARTS = ["cli", "examples", "tests", "bench"]
 
 

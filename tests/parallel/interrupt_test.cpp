@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cp/members.hpp"
+#include "cp/members/members.hpp"
 #include "search/members.hpp"
 #include "tests/search/support.hpp"
 

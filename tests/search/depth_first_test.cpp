@@ -1,8 +1,8 @@
-#include "search/depth_first.hpp"
+#include "search/exact/depth_first.hpp"
 
 #include <gtest/gtest.h>
 
-#include "search/beam.hpp"
+#include "search/anytime/beam.hpp"
 #include "tests/search/support.hpp"
 
 namespace minreg::test {

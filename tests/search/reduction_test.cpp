@@ -1,8 +1,8 @@
-#include "search/reduction.hpp"
+#include "search/reductions/reduction.hpp"
 
 #include <gtest/gtest.h>
 
-#include "search/depth_first.hpp"
+#include "search/exact/depth_first.hpp"
 #include "tests/search/support.hpp"
 
 namespace minreg::test {

@@ -1,0 +1,219 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <deque>
+
+#include "formats/formats.hpp"
+#include "formats/json/cursor.hpp"
+#include "formats/numbers.hpp"
+#include "formats/text.hpp"
+
+namespace minreg::formats {
+namespace {
+
+template <std::size_t count>
+using Keys = std::array<std::string_view, count>;
+
+constexpr Keys<3> file_keys{"version", "blocks", "$schema"};
+constexpr Keys<7> block_keys{"name", "in", "instructions", "out", "comment", "comments", "footer"};
+constexpr Keys<8> instruction_keys{"label", "results", "opcode",  "operands",
+                                   "after", "scratch", "comment", "comments"};
+constexpr Keys<4> live_in_keys{"name", "size", "comment", "comments"};
+constexpr Keys<3> live_out_keys{"name", "comment", "comments"};
+constexpr Keys<2> result_keys{"name", "size"};
+constexpr Keys<1> constant_keys{"constant"};
+
+struct ValueEntry {
+  NamedValue value;
+  Comments comments;
+  std::size_t line = 0;
+};
+
+struct InstructionEntry {
+  Statement statement;
+  std::size_t line = 0;
+};
+
+/// A block's keys may come in any order, so it is read whole before it is built.
+struct BlockEntry {
+  std::string name;
+  std::vector<ValueEntry> live_ins;
+  std::deque<InstructionEntry> instructions;
+  std::vector<ValueEntry> live_outs;
+  Comments heading;
+  std::vector<std::string> footer;
+  std::size_t line = 0;
+};
+
+class JsonParser final : public Parser {
+ public:
+  explicit JsonParser(TextInput& input) : input_(input), json_(input) {}
+
+  std::optional<Listing> next() override {
+    if (!file_) {
+      if (json_.peek() == '\0') return std::nullopt;
+      file_ = json_.open_object("the file, with \"version\" and \"blocks\"");
+      read_file_keys();
+    }
+    if (blocks_ && json_.next_item(*blocks_)) return build(read_block());
+    if (blocks_) read_file_keys();
+    if (!has_version_) input_.fail(1, "the key \"version\" is missing; add \"version\": 1");
+    if (json_.peek() != '\0') json_.expected("the end of the file");
+    return std::nullopt;
+  }
+
+ private:
+  /// Reads up to the start of the blocks, or the end of the file's object.
+  void read_file_keys() {
+    while (json_.next_item(*file_)) {
+      const std::string_view key = json_.key(*file_, file_keys);
+      if (key == "blocks") {
+        blocks_ = json_.open_array(key);
+        return;
+      }
+      if (key == "$schema") {
+        json_.string(key);
+      } else if (const Pressure version = read_size(key); version == 1) {
+        has_version_ = true;
+      } else {
+        input_.fail(input_.line(), fmt::format("version {} is unknown; only 1 is", version));
+      }
+    }
+  }
+
+  /// A key whose value is null counts as left out.
+  template <class ReadValue>
+  void read_object(std::string_view what, std::span<const std::string_view> keys,
+                   const ReadValue& read_value) {
+    for (auto scope = json_.open_object(what); json_.next_item(scope);) {
+      const std::string_view key = json_.key(scope, keys);
+      if (!json_.skip_null()) read_value(key);
+    }
+  }
+
+  template <class Items, class ReadItem>
+  void read_array(std::string_view key, Items& items, const ReadItem& read_item) {
+    for (auto scope = json_.open_array(key); json_.next_item(scope);) {
+      if (items.size() == max_references) {
+        input_.fail(json_.line(),
+                    fmt::format("\"{}\" passes the limit of {}", key, max_references));
+      }
+      items.push_back(read_item());
+    }
+  }
+
+  void read_strings(std::string_view key, std::vector<std::string>& strings) {
+    read_array(key, strings, [&] { return json_.string(key); });
+  }
+
+  Pressure read_size(std::string_view key) {
+    return input_.at(json_.line(), [&] { return parse_size(json_.number(key), key); });
+  }
+
+  void read_comments(std::string_view key, Comments& comments) {
+    if (key == "comment") comments.beside = json_.string(key);
+    if (key == "comments") read_strings(key, comments.above);
+  }
+
+  ValueEntry read_value(std::span<const std::string_view> keys) {
+    ValueEntry entry;
+    entry.line = json_.line();
+    if (json_.peek() != '{') {
+      entry.value.name = json_.string("a value's name");
+      return entry;
+    }
+    read_object("a value", keys, [&](std::string_view key) {
+      if (key == "name") entry.value.name = json_.string(key);
+      if (key == "size") entry.value.size = read_size(key);
+      read_comments(key, entry.comments);
+    });
+    if (entry.value.name.empty()) input_.fail(entry.line, "a value needs a \"name\"");
+    return entry;
+  }
+
+  Operand read_operand() {
+    const char first = json_.peek();
+    if (first == '-' || is_digit(first)) return {json_.number("a constant"), true};
+    if (first != '{') return {json_.string("an operand")};
+    Operand operand{"", true};
+    read_object("a constant", constant_keys, [&](std::string_view key) {
+      operand.text = json_.peek() == '"' ? json_.string(key) : json_.number(key);
+    });
+    return operand;
+  }
+
+  InstructionEntry read_instruction() {
+    InstructionEntry entry{.statement = {}, .line = json_.line()};
+    Statement& statement = entry.statement;
+    read_object("an instruction", instruction_keys, [&](std::string_view key) {
+      if (key == "label") statement.label = json_.string(key);
+      if (key == "opcode") statement.opcode = json_.string(key);
+      if (key == "operands") read_array(key, statement.operands, [&] { return read_operand(); });
+      if (key == "after") read_strings(key, statement.after);
+      if (key == "scratch") statement.scratch = read_size(key);
+      if (key == "results") {
+        read_array(key, statement.results, [&] { return read_value(result_keys).value; });
+      }
+      read_comments(key, statement.comments);
+    });
+    return entry;
+  }
+
+  void read_instructions(std::deque<InstructionEntry>& instructions) {
+    read_array("instructions", instructions, [&] {
+      if (instructions.size() == max_instructions) {
+        input_.fail(json_.line(),
+                    fmt::format("the block passes the limit of {} instructions", max_instructions));
+      }
+      return read_instruction();
+    });
+  }
+
+  BlockEntry read_block() {
+    BlockEntry block;
+    block.name = input_.stem();
+    block.line = json_.line();
+    read_object("a block", block_keys, [&](std::string_view key) {
+      if (key == "name") block.name = json_.string(key);
+      if (key == "in") read_array(key, block.live_ins, [&] { return read_value(live_in_keys); });
+      if (key == "instructions") read_instructions(block.instructions);
+      if (key == "out") read_array(key, block.live_outs, [&] { return read_value(live_out_keys); });
+      if (key == "footer") read_strings(key, block.footer);
+      read_comments(key, block.heading);
+    });
+    return block;
+  }
+
+  [[nodiscard]] Listing build(const BlockEntry& block) const {
+    Listing listing(block.name);
+    listing.set_source(input_.file(), block.line);
+    input_.at(block.line, [&] {
+      listing.set_heading(block.heading);
+      listing.set_footer(block.footer);
+    });
+    for (const ValueEntry& entry : block.live_ins) {
+      input_.at(entry.line, [&] { listing.add_live_in(entry.value, entry.comments); });
+    }
+    for (const InstructionEntry& entry : block.instructions) {
+      input_.at(entry.line, [&] { listing.add(entry.statement); });
+    }
+    for (const ValueEntry& entry : block.live_outs) {
+      input_.at(entry.line, [&] { listing.add_live_out(entry.value.name, entry.comments); });
+    }
+    return listing;
+  }
+
+  TextInput& input_;
+  JsonCursor json_;
+  std::optional<JsonCursor::Scope> file_;
+  std::optional<JsonCursor::Scope> blocks_;
+  bool has_version_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Parser> json_parser(TextInput& input) {
+  return std::make_unique<JsonParser>(input);
+}
+
+}  // namespace minreg::formats

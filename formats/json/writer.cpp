@@ -1,0 +1,122 @@
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/formats.hpp"
+#include "formats/text.hpp"
+#include "minreg/solve.hpp"
+
+namespace minreg {
+namespace {
+
+std::string json_string(std::string_view text) {
+  const auto plain = [](char byte) {
+    return formats::is_ascii(byte) && !formats::is_control(byte) && byte != '"' && byte != '\\';
+  };
+  if (std::ranges::all_of(text, plain)) return std::string(1, '"').append(text).append(1, '"');
+  // ASCII is safe on any terminal and in any locale, but hides accents, so it is the last resort.
+  const bool ascii = formats::printable(text, text.size()) != text;
+  return nlohmann::json(text).dump(-1, ' ', ascii, nlohmann::json::error_handler_t::replace);
+}
+
+/// An object's members, in the order of adding.
+class Members {
+ public:
+  explicit Members(std::string_view separator = ", ") : separator_(separator) {}
+
+  void add(std::string_view key, std::string_view json) {
+    text_.append(text_.empty() ? "" : separator_).append("\"").append(key).append("\": ");
+    text_ += json;
+  }
+  /// An empty list is left out.
+  template <class Items, class ToJson>
+  void add_list(std::string_view key, const Items& items, const ToJson& to_json) {
+    if (items.empty()) return;
+    add(key, "[");
+    for (const auto& item : items) {
+      text_.append(&item == items.data() ? "" : ", ").append(to_json(item));
+    }
+    text_ += ']';
+  }
+  void add_comments(const Comments& comments) {
+    if (!comments.beside.empty()) add("comment", json_string(comments.beside));
+    add_list("comments", comments.above, json_string);
+  }
+  [[nodiscard]] const std::string& text() const { return text_; }
+
+ private:
+  std::string_view separator_;
+  std::string text_;
+};
+
+std::string value_json(std::string_view name, Pressure size, const Comments& comments = {}) {
+  if (size == 1 && comments.above.empty() && comments.beside.empty()) return json_string(name);
+  Members members;
+  members.add("name", json_string(name));
+  if (size != 1) members.add("size", std::to_string(size));
+  members.add_comments(comments);
+  return "{" + members.text() + "}";
+}
+
+// Not a JSON number: that could not hold 0x3c00, and other programs would respell 1.50.
+std::string operand_json(const Operand& operand) {
+  const std::string text = json_string(operand.text);
+  return operand.constant ? "{\"constant\": " + text + "}" : text;
+}
+
+std::string statement_json(const Statement& statement) {
+  Members members;
+  if (!statement.label.empty()) members.add("label", json_string(statement.label));
+  members.add_list("results", statement.results,
+                   [](const NamedValue& result) { return value_json(result.name, result.size); });
+  members.add("opcode", json_string(statement.opcode));
+  members.add_list("operands", statement.operands, operand_json);
+  members.add_list("after", statement.after, json_string);
+  if (statement.scratch != 0) members.add("scratch", std::to_string(statement.scratch));
+  members.add_comments(statement.comments);
+  return "{" + members.text() + "}";
+}
+
+std::string instructions_json(const Listing& listing) {
+  std::string text = "[";
+  for (Instruction next = 0; next < listing.block().instruction_count(); ++next) {
+    text.append(next == 0 ? "\n        " : ",\n        ") +=
+        statement_json(listing.statement(next));
+  }
+  text += "\n      ]";
+  return text;
+}
+
+}  // namespace
+
+void formats::append_json(std::string& text, const Listing& listing) {
+  Members members(",\n      ");
+  members.add("name", json_string(listing.block().name()));
+  members.add_comments(listing.heading());
+  members.add_list("in", listing.live_ins(), [&](const Declaration& entry) {
+    return value_json(listing.name(entry.value), listing.block().size(entry.value), entry.comments);
+  });
+  members.add("instructions", instructions_json(listing));
+  members.add_list("out", listing.live_outs(), [&](const Declaration& entry) {
+    return value_json(listing.name(entry.value), 1, entry.comments);
+  });
+  members.add_list("footer", listing.footer(), json_string);
+  text.append("    {\n      ").append(members.text()).append("\n    }");
+}
+
+std::string result_line(const Result& result, std::string_view file) {
+  const Statistics& counts = result.statistics;
+  return fmt::format(
+      R"({{"block":{},{}"instructions":{},"max_pressure":{},"original_pressure":{},)"
+      R"("lower_bound":{},"status":"{}","seconds":{:.9f},"found_by":{},"proved_by":{},)"
+      R"("nodes":{},"failures":{},"propagations":{},"work":{},"order":[{}]}})",
+      json_string(result.block), file.empty() ? "" : "\"file\":" + json_string(file) + ",",
+      result.order.size(), result.max_pressure, result.original_pressure, result.lower_bound,
+      result.optimal() ? "optimal" : "feasible", std::isfinite(result.seconds) ? result.seconds : 0,
+      json_string(result.found_by), json_string(result.proved_by), counts.nodes, counts.failures,
+      counts.propagations, counts.work, fmt::join(result.order, ","));
+}
+
+}  // namespace minreg

@@ -1,0 +1,310 @@
+#include "minreg/listing.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "dag/rows.hpp"
+#include "formats/names.hpp"
+#include "formats/text.hpp"
+
+namespace minreg {
+namespace {
+
+using formats::shown;
+using formats::Symbol;
+
+constexpr Symbol no_label = UINT32_MAX;
+
+struct OperandText {
+  Symbol symbol : 31;
+  Symbol constant : 1;
+};
+
+/// A comment is kept without its "# ", unless that would lose how it was typed, as in "#### x".
+std::string tidy_comment(std::string_view comment) {
+  std::string_view text = formats::trimmed(comment);
+  if (text.starts_with("# ") && text[2] != '#' &&
+      formats::trimmed(text.substr(2)) == text.substr(2)) {
+    text.remove_prefix(2);
+  }
+  return text.empty() ? "#" : formats::repaired(text);
+}
+
+std::vector<std::string> tidy_lines(const std::vector<std::string>& comments) {
+  std::vector<std::string> lines;
+  for (const std::string& comment : comments) {
+    if (comment.empty()) lines.emplace_back("#");
+    for (const std::string& line : formats::lines_of(comment)) lines.push_back(tidy_comment(line));
+  }
+  return lines;
+}
+
+/// Of several lines beside something, all but the last move above it.
+Comments tidied(Comments comments) {
+  const bool beside = !formats::trimmed(comments.beside).empty();
+  if (beside) comments.above.push_back(std::move(comments.beside));
+  Comments result{.above = tidy_lines(comments.above)};
+  if (beside) {
+    result.beside = std::move(result.above.back());
+    result.above.pop_back();
+  }
+  return result;
+}
+
+std::string generated_name(char letter, std::uint32_t number) {
+  return letter + std::to_string(number);
+}
+
+Statement generated_statement(const Block& block, Instruction instruction) {
+  Statement statement{.scratch = block.scratch(instruction)};
+  for (const Value value : block.results(instruction)) {
+    statement.results.push_back({generated_name('v', value), block.size(value)});
+  }
+  for (const Value value : block.operands(instruction)) {
+    statement.operands.push_back({generated_name('v', value)});
+  }
+  for (const Instruction earlier : block.after(instruction)) {
+    statement.after.push_back(generated_name('i', earlier));
+  }
+  return statement;
+}
+
+}  // namespace
+
+struct Listing::Contents {
+  /// A statement between being checked and being recorded. Reused, to spare allocations.
+  struct Checked {
+    Operation operation;
+    Symbol label = no_label;
+    Symbol opcode = 0;
+    std::vector<Symbol> results;
+    std::vector<OperandText> operands;
+    std::vector<Symbol> after;
+  };
+
+  void check_reads(const Statement& statement);
+  void check_definitions(const Statement& statement);
+  void record(Instruction instruction);
+
+  Block block;
+  formats::Names names;
+  std::vector<Symbol> value_names;
+  std::vector<Symbol> labels;
+  std::vector<Symbol> opcodes;
+  Rows<OperandText> operands;
+  Rows<Symbol> after;
+  std::unordered_map<Instruction, Comments> comments;
+  std::vector<Declaration> live_ins;
+  std::vector<Declaration> live_outs;
+  Comments heading;
+  std::vector<std::string> footer;
+  std::string file;
+  std::size_t line = 0;
+  Checked checked;
+};
+
+void Listing::Contents::check_reads(const Statement& statement) {
+  // The block counts an operand that repeats once, and a constant not at all.
+  if (operands.item_count() + statement.operands.size() + after.item_count() +
+          statement.after.size() >
+      max_references) {
+    throw Error(fmt::format("the block passes the limit of {} operands", max_references));
+  }
+  checked.operands.clear();
+  checked.operation.operands.clear();
+  for (const auto& [text, constant] : statement.operands) {
+    const Symbol symbol = constant ? names.check_constant(text) : names.check_value(text);
+    checked.operands.push_back({symbol, constant ? 1U : 0U});
+    if (!constant) checked.operation.operands.push_back(names.value(symbol));
+  }
+  checked.after.clear();
+  checked.operation.after.clear();
+  for (const std::string& name : statement.after) {
+    checked.after.push_back(names.check_after(name));
+    const Instruction earlier = names.instruction(checked.after.back(), block);
+    if (earlier != no_instruction) checked.operation.after.push_back(earlier);
+  }
+}
+
+void Listing::Contents::check_definitions(const Statement& statement) {
+  checked.opcode = names.check_text(statement.opcode, "opcode");
+  checked.label = statement.label.empty() ? no_label : names.check_new_label(statement.label);
+  if (std::ranges::find(checked.after, checked.label) != checked.after.end()) {
+    throw Error(fmt::format("instruction {} cannot follow itself", shown(statement.label)));
+  }
+  checked.results.clear();
+  checked.operation.result_sizes.clear();
+  for (const auto& [name, size] : statement.results) {
+    checked.results.push_back(names.check_new_value(name));
+    checked.operation.result_sizes.push_back(size);
+    formats::check_against_constants(name, statement.operands);
+  }
+  if (checked.results.size() > 1) {
+    std::vector<Symbol> sorted = checked.results;
+    std::ranges::sort(sorted);
+    if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end()) {
+      throw Error(fmt::format("value {} is defined twice", shown(names[*twice])));
+    }
+  }
+}
+
+void Listing::Contents::record(Instruction instruction) {
+  labels.push_back(checked.label);
+  if (checked.label != no_label) names.define_label(checked.label, instruction);
+  opcodes.push_back(checked.opcode);
+  for (const Symbol symbol : checked.results) {
+    names.define_value(symbol, static_cast<Value>(value_names.size()));
+    value_names.push_back(symbol);
+  }
+  for (const OperandText operand : checked.operands) {
+    if (operand.constant != 0) names.use_as_constant(operand.symbol);
+    operands.push(operand);
+  }
+  operands.close_row();
+  for (const Symbol symbol : checked.after) {
+    names.use_in_after(symbol);
+    after.push(symbol);
+  }
+  after.close_row();
+}
+
+Listing::Listing(std::string name) : contents_(std::make_unique<Contents>()) {
+  rename(std::move(name));
+}
+
+Listing::Listing(const Block& block, std::span<const std::string> opcodes) : Listing(block.name()) {
+  const std::size_t count = block.instruction_count();
+  if (!opcodes.empty() && opcodes.size() != count) {
+    throw Error(fmt::format("{} opcodes for {} instructions", opcodes.size(), count));
+  }
+  std::vector<bool> followed(count);
+  for (Instruction instruction = 0; instruction < count; ++instruction) {
+    for (const Instruction earlier : block.after(instruction)) followed[earlier] = true;
+  }
+  // Live-in values are added where their numbers fall, so that every number stays the same.
+  const auto add_due_live_ins = [&] {
+    for (auto value = static_cast<Value>(this->block().value_count());
+         value < block.value_count() && block.is_live_in(value); ++value) {
+      add_live_in({generated_name('v', value), block.size(value)});
+    }
+  };
+  add_due_live_ins();
+  for (Instruction instruction = 0; instruction < count; ++instruction) {
+    Statement statement = generated_statement(block, instruction);
+    if (followed[instruction]) statement.label = generated_name('i', instruction);
+    if (!opcodes.empty() && !opcodes[instruction].empty()) statement.opcode = opcodes[instruction];
+    add(statement);
+    add_due_live_ins();
+  }
+  for (Value value = 0; value < block.value_count(); ++value) {
+    if (block.is_live_out(value)) add_live_out(generated_name('v', value));
+  }
+}
+
+Listing::Listing(const Listing& other) : contents_(std::make_unique<Contents>(*other.contents_)) {}
+Listing::Listing(Listing&& other) noexcept = default;
+Listing::~Listing() = default;
+
+Listing& Listing::operator=(Listing other) noexcept {
+  contents_ = std::move(other.contents_);
+  return *this;
+}
+
+Value Listing::add_live_in(const NamedValue& value, Comments comments) {
+  comments = tidied(std::move(comments));
+  const Symbol symbol = contents_->names.check_new_value(value.name);
+  const Value number = contents_->block.add_live_in(value.size);
+  contents_->names.define_value(symbol, number);
+  contents_->value_names.push_back(symbol);
+  contents_->live_ins.push_back({number, std::move(comments)});
+  return number;
+}
+
+Instruction Listing::add(const Statement& statement) {
+  Comments comments = tidied(statement.comments);
+  contents_->check_reads(statement);
+  contents_->check_definitions(statement);
+  contents_->checked.operation.scratch = statement.scratch;
+  const Instruction instruction = contents_->block.add(contents_->checked.operation);
+  contents_->record(instruction);
+  if (!comments.above.empty() || !comments.beside.empty()) {
+    contents_->comments.emplace(instruction, std::move(comments));
+  }
+  return instruction;
+}
+
+void Listing::add_live_out(std::string_view name, Comments comments) {
+  const Value value = contents_->names.value(contents_->names.check_value(name));
+  contents_->live_outs.push_back({value, tidied(std::move(comments))});
+  contents_->block.add_live_out(value);
+}
+
+void Listing::rename(std::string name) {
+  name = formats::repaired(name);
+  contents_->block.rename(std::move(name));
+}
+
+void Listing::set_heading(Comments comments) { contents_->heading = tidied(std::move(comments)); }
+
+void Listing::set_footer(const std::vector<std::string>& comments) {
+  contents_->footer = tidy_lines(comments);
+}
+
+void Listing::set_source(std::string file, std::size_t line) {
+  contents_->file = std::move(file);
+  contents_->line = line;
+}
+
+const Block& Listing::block() const { return contents_->block; }
+std::span<const Declaration> Listing::live_ins() const { return contents_->live_ins; }
+std::span<const Declaration> Listing::live_outs() const { return contents_->live_outs; }
+const Comments& Listing::heading() const { return contents_->heading; }
+std::span<const std::string> Listing::footer() const { return contents_->footer; }
+const std::string& Listing::file() const { return contents_->file; }
+std::size_t Listing::line() const { return contents_->line; }
+
+std::string_view Listing::name(Value value) const {
+  return contents_->names[contents_->value_names[value]];
+}
+
+std::optional<Value> Listing::find(std::string_view name) const {
+  return contents_->names.find(name);
+}
+
+Statement Listing::statement(Instruction instruction) const {
+  const Contents& all = *contents_;
+  Statement statement{.opcode = std::string(all.names[all.opcodes[instruction]]),
+                      .scratch = all.block.scratch(instruction)};
+  if (all.labels[instruction] != no_label) statement.label = all.names[all.labels[instruction]];
+  for (const Value value : all.block.results(instruction)) {
+    statement.results.push_back({std::string(name(value)), all.block.size(value)});
+  }
+  statement.operands.reserve(all.operands[instruction].size());
+  for (const OperandText operand : all.operands[instruction]) {
+    statement.operands.push_back({std::string(all.names[operand.symbol]), operand.constant != 0});
+  }
+  for (const Symbol symbol : all.after[instruction])
+    statement.after.emplace_back(all.names[symbol]);
+  if (const auto found = all.comments.find(instruction); found != all.comments.end()) {
+    statement.comments = found->second;
+  }
+  return statement;
+}
+
+Listing Listing::reordered(std::span<const Instruction> order) const {
+  (void)live_ranges(block(), order);  // throws unless the order is a schedule
+  Listing result(block().name());
+  result.set_source(file(), line());
+  result.set_heading(heading());
+  result.set_footer(contents_->footer);
+  for (const auto& [value, comments] : live_ins()) {
+    result.add_live_in({std::string(name(value)), block().size(value)}, comments);
+  }
+  for (const Instruction instruction : order) result.add(statement(instruction));
+  for (const auto& [value, comments] : live_outs()) result.add_live_out(name(value), comments);
+  return result;
+}
+
+}  // namespace minreg

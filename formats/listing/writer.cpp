@@ -1,0 +1,88 @@
+#include "formats/formats.hpp"
+#include "formats/words.hpp"
+
+namespace minreg::formats {
+namespace {
+
+constexpr std::size_t declarations_per_line = 4096;
+
+void append_comment(std::string& text, const std::string& comment) {
+  text.append(comment.starts_with('#') ? "" : "# ").append(comment);
+}
+
+void append_lines(std::string& text, std::span<const std::string> comments) {
+  for (const std::string& comment : comments) {
+    append_comment(text, comment);
+    text += '\n';
+  }
+}
+
+void end_line(std::string& text, const Comments& comments) {
+  if (!comments.beside.empty()) append_comment(text += "  ", comments.beside);
+  text += '\n';
+}
+
+void append_declarations(std::string& text, const Listing& listing, bool entry) {
+  std::span<const Declaration> rest = entry ? listing.live_ins() : listing.live_outs();
+  while (!rest.empty()) {
+    const Comments& comments = rest.front().comments;
+    append_lines(text, comments.above);
+    std::size_t count = 0;
+    do {
+      const Value value = rest[count].value;
+      text += count > 0 ? ", " : entry ? "in " : "out ";
+      append_value(text, listing.name(value), entry ? listing.block().size(value) : 1);
+      ++count;
+    } while (count < rest.size() && count < declarations_per_line &&
+             rest[count].comments.above.empty() && rest[count].comments.beside == comments.beside);
+    end_line(text, comments);
+    rest = rest.subspan(count);
+  }
+}
+
+void append_statement(std::string& text, const Statement& statement) {
+  append_lines(text, statement.comments.above);
+  if (!statement.label.empty()) {
+    append_word(text, statement.label);
+    text += ": ";
+  }
+  for (const NamedValue& result : statement.results) {
+    append_value(text, result.name, result.size);
+    text += &result == &statement.results.back() ? " = " : ", ";
+  }
+  append_word(text, statement.opcode, Role::opcode);
+  for (const Operand& operand : statement.operands) {
+    text += &operand == statement.operands.data() ? " " : ", ";
+    if (operand.constant) {
+      text += operand.text;
+    } else {
+      append_word(text, operand.text);
+    }
+  }
+  for (const std::string& name : statement.after) {
+    text += &name == statement.after.data() ? " after " : ", ";
+    append_word(text, name);
+  }
+  if (statement.scratch != 0) text.append(" scratch ").append(std::to_string(statement.scratch));
+  end_line(text, statement.comments);
+}
+
+}  // namespace
+
+void append_dag_live_outs(std::string& text, const Listing& listing) {
+  append_declarations(text, listing, false);
+}
+
+void append_dag(std::string& text, const Listing& listing) {
+  append_lines(text, listing.heading().above);
+  append_word(text += "block ", listing.block().name(), Role::block);
+  end_line(text, listing.heading());
+  append_declarations(text, listing, true);
+  for (Instruction next = 0; next < listing.block().instruction_count(); ++next) {
+    append_statement(text, listing.statement(next));
+  }
+  append_declarations(text, listing, false);
+  append_lines(text, listing.footer());
+}
+
+}  // namespace minreg::formats

@@ -1,0 +1,107 @@
+// One greedy pass from each end. Where that would be quadratic, because the network is long or
+// wide, the same passes run on short windows of a known order.
+
+#include "search/anytime/fast.hpp"
+
+#include "search/anytime/beam.hpp"
+#include "search/reductions/reduction.hpp"
+#include "search/timeline.hpp"
+
+namespace minreg {
+namespace {
+
+constexpr std::size_t largest_whole = 4096;
+constexpr Ticks whole_ticks_per_node = 800;
+constexpr Ticks whole_ticks_at_least = 300'000;
+constexpr std::size_t window_length = 128;
+
+struct Greedy {
+  std::optional<NodeOrder> order;
+  bool finished = true;
+};
+
+// Gives up as soon as the beam is well behind the pace that would end it within linear work.
+bool run_while_on_course(Beam& beam, std::size_t size, Budget& budget) {
+  constexpr std::size_t instalments = 16;
+  for (std::size_t paid = 0;
+       paid <= instalments && beam.length() * instalments + size >= paid * size; ++paid) {
+    Budget own = budget.apart((whole_ticks_at_least + whole_ticks_per_node * size) / instalments);
+    const bool ended = beam.run(own);
+    budget.charge(own);
+    if (ended) return true;
+  }
+  return false;
+}
+
+Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Budget& budget) {
+  Greedy best;
+  for (const Direction direction : {Direction::backward, Direction::forward}) {
+    if (limit < floor) break;
+
+    Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
+    best.finished &= run_while_on_course(beam, problem.network().size(), budget);
+    budget.spend(2 * problem.network().extent());
+    if (auto order = beam.order()) {
+      limit = problem.network().peak(*order) - 1;
+      best.order = std::move(order);
+    }
+  }
+  return best;
+}
+
+// Takes the highest windows first, and stops at those that a window already done stands above.
+void sweep(Timeline& timeline, std::size_t offset, Pressure floor, Techniques techniques,
+           Budget& budget) {
+  const std::size_t size = timeline.order().size();
+  std::vector<std::pair<Pressure, Timeline::Window>> windows;
+  for (std::size_t begin = 0, end = offset; begin < size; begin = end, end += window_length) {
+    const Timeline::Window window{begin, std::min(end, size)};
+    windows.emplace_back(timeline.peak(window), window);
+  }
+  std::ranges::stable_sort(windows, std::greater<>(),
+                           &std::pair<Pressure, Timeline::Window>::first);
+  for (const auto& [peak, window] : windows) {
+    if (peak <= floor || budget.interrupted()) return;
+    improve_window(timeline, window, floor, techniques, budget);
+    floor = std::max(floor, timeline.peak(window));
+  }
+}
+
+}  // namespace
+
+std::optional<Order> fast_order(const Problem& problem, const Order& known, Pressure limit,
+                                Pressure floor, Budget& budget) {
+  const Network& network = problem.network();
+  const Reduced& reduced = problem.reduced();
+  Greedy whole{.order = std::nullopt, .finished = false};
+  if (network.size() <= largest_whole) {
+    whole = greedy_order(problem, limit, floor, budget);
+  }
+  if (whole.finished)
+    return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
+
+  if (budget.interrupted()) return std::nullopt;
+  Timeline timeline(network, whole.order ? *std::move(whole.order) : reduced.project(known));
+  budget.spend(2 * network.extent());
+  for (const std::size_t offset : {window_length, window_length / 2}) {
+    sweep(timeline, offset, floor, problem.techniques(), budget);
+  }
+  return timeline.peak() <= limit ? std::optional(reduced.expand(timeline.order())) : std::nullopt;
+}
+
+void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
+                    Techniques techniques, Budget& budget) {
+  if (window.end - window.begin > largest_whole) return;
+  Reduced part(Network(timeline.cut_out(window), techniques));
+  budget.spend(100 + 4 * part.network.extent());
+  Budget reducing = budget.apart(fast_reduction_ticks(part.network));
+  const Problem problem(reduce(std::move(part), techniques, reducing), techniques);
+  budget.charge(reducing);
+  if (const auto order = greedy_order(problem, timeline.peak(window) - 1, floor, budget).order) {
+    timeline.replace(window, problem.reduced().expand(*order));
+  }
+}
+
+Ticks fast_reduction_ticks(const Network& network) { return 1000 + 100 * network.extent(); }
+
+}  // namespace minreg
