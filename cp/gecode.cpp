@@ -5,6 +5,7 @@
 #include "cp/branchers.hpp"
 #include "cp/propagators/propagator.hpp"
 #include "cp/schedule_space.hpp"
+#include "dag/projection.hpp"
 
 namespace minreg::gecode {
 namespace {
@@ -20,7 +21,7 @@ void require_positions(const Block& block, const Gecode::IntVarArgs& positions) 
 }
 
 std::shared_ptr<const cp::Problem> problem_of(const Block& block) {
-  return std::make_shared<cp::Problem>(block, Techniques());
+  return std::make_shared<cp::Problem>(projected(block, main_class), Techniques());
 }
 
 void post_pressure(Gecode::Home& home, const Block& block, cp::Posting posting,

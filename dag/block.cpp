@@ -21,11 +21,34 @@ void require_defined(std::uint32_t number, std::size_t count, const char* what) 
 
 }  // namespace
 
-Value Block::add_live_in(Pressure size) {
+std::optional<RegisterClass> Block::find_class(std::string_view name) const {
+  for (RegisterClass known = 0; known < class_count(); ++known) {
+    if (class_name(known) == name) return known;
+  }
+  return std::nullopt;
+}
+
+RegisterClass Block::add_class(std::string_view name) {
+  if (const auto known = find_class(name)) return *known;
+  if (std::ranges::any_of(name, [](unsigned char letter) {
+        return letter <= ' ' || letter == 0x7f || letter == ',' || letter == '=' || letter == ':' ||
+               letter == '#';
+      })) {
+    throw Error("a class's name cannot hold white space, a control character or any of , = : #");
+  }
+  if (class_count() == max_classes) {
+    throw Error(fmt::format("the block passes the limit of {} classes", max_classes));
+  }
+  class_names_.emplace_back(name);
+  return static_cast<RegisterClass>(class_names_.size());
+}
+
+Value Block::add_live_in(Pressure size, RegisterClass register_class) {
   require_room(1);
+  require_defined(register_class, class_count(), "class");
   total_size_ = grown_total(total_size_, size, "size");
   ++live_in_count_;
-  values_.push_back({size, no_instruction, false});
+  values_.push_back({size, no_instruction, false, static_cast<std::uint8_t>(register_class)});
   return static_cast<Value>(values_.size() - 1);
 }
 
@@ -38,17 +61,31 @@ Instruction Block::add(const Operation& operation) {
   for (const Instruction earlier : operation.after) {
     require_defined(earlier, instruction_count(), "instruction");
   }
+  const std::vector<RegisterClass>& classes = operation.result_classes;
+  if (!classes.empty() && classes.size() != operation.result_sizes.size()) {
+    throw Error(
+        fmt::format("{} classes for {} results", classes.size(), operation.result_sizes.size()));
+  }
+  for (const RegisterClass named : classes) require_defined(named, class_count(), "class");
+  if (operation.latency < 1 || operation.latency > max_latency) {
+    throw Error(fmt::format("latency {} is not from 1 to {}", operation.latency, max_latency));
+  }
   Pressure total = grown_total(total_size_, operation.scratch, "scratch");
   for (const Pressure size : operation.result_sizes) total = grown_total(total, size, "size");
 
   const auto instruction = static_cast<Instruction>(instruction_count());
   total_size_ = total;
   scratch_.push_back(operation.scratch);
+  if (operation.latency > 1) {
+    latencies_.resize(instruction, 1);
+    latencies_.push_back(operation.latency);
+  }
   append_set(operation.operands);
   append_set(operation.after);
-  for (const Pressure size : operation.result_sizes) {
+  for (std::size_t index = 0; index < operation.result_sizes.size(); ++index) {
     references_.push_back(static_cast<Value>(values_.size()));
-    values_.push_back({size, instruction, false});
+    values_.push_back({operation.result_sizes[index], instruction, false,
+                       static_cast<std::uint8_t>(classes.empty() ? main_class : classes[index])});
   }
   part_ends_.push_back(static_cast<std::uint32_t>(references_.size()));
   return instruction;

@@ -30,6 +30,12 @@ void check_ranges(const Options& options) {
   }
   if (options.target.value_or(0) < 0) throw Error("the target must be 0 or more");
   if (options.threshold.value_or(0) < 0) throw Error("the threshold must be 0 or more");
+  for (const Limit& limit : options.limits) {
+    if (limit.most < 0) throw Error(fmt::format("a limit must be 0 or more, not {}", limit.most));
+  }
+  if (options.granule && (*options.granule < 1 || *options.granule > max_total_size)) {
+    throw Error("the granule must be from 1 to 2^60");
+  }
   if (options.threads > most_threads)
     throw Error(fmt::format("at most {} threads are supported", most_threads));
   if (options.memory_limit < least_memory) throw Error("the memory limit must be at least 1 MiB");
@@ -49,7 +55,13 @@ std::vector<Choice> algorithms() {
 Plan::Plan(const Options& its_options)
     : options(its_options), techniques(options.disabled), memory_limit(options.memory_limit) {
   check_ranges(options);
+  if (options.granule && options.minimize != Objective::cycles) {
+    throw Error("a granule sets the limit within which cycles are minimised, so minimise cycles");
+  }
   cp::validate(options.cp);
+  if (!options.cp.cycle_propagator.empty()) {
+    find_choice(cycle_propagators(), options.cp.cycle_propagator, "cycle propagator");
+  }
   const std::size_t index = find_choice(algorithms(), options.algorithm, "algorithm");
   algorithm = static_cast<Algorithm>(std::min(index, own_algorithms.size()));
   if (algorithm == Algorithm::list)
@@ -78,6 +90,17 @@ std::size_t base_memory(const Block& block) {
     references += block.operands(instruction).size() + block.after(instruction).size();
   }
   return per_instruction * block.instruction_count() + per_reference * references;
+}
+
+Result solve(const Block& block, const Plan& plan) {
+  const bool plain = !block.has_classes() && plan.options.limits.empty() &&
+                     plan.options.minimize == Objective::pressure;
+  return plain ? solve_for_pressure(block, plan) : solve_within_limits(block, plan);
+}
+
+std::vector<Choice> cycle_propagators() {
+  return {{"in-flight", "issue cycles, and a bound from the slow results that fit in the limits"},
+          {"issue", "issue cycles alone"}};
 }
 
 void validate(const Options& options) { [[maybe_unused]] const Plan plan(options); }

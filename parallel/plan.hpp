@@ -32,4 +32,9 @@ struct Plan {
 
 [[nodiscard]] Result solve(const Block& block, const Plan& plan);
 
+/// The two courses that solve() chooses between. The first takes only a block without classes, and
+/// looks at neither the limits nor the objective.
+[[nodiscard]] Result solve_for_pressure(const Block& block, const Plan& plan);
+[[nodiscard]] Result solve_within_limits(const Block& block, const Plan& plan);
+
 }  // namespace minreg

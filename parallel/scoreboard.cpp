@@ -92,9 +92,19 @@ Result Scoreboard::result() const {
   const std::scoped_lock lock(mutex_);
   Result result = result_;
   result.order = *best_;
+  if (block_.has_latencies()) {
+    result.cycles = cycle_count(block_, result.order);
+    result.original_cycles = cycle_count(block_, original_order(block_));
+  }
   result.statistics.work = spent_ / ticks_per_work_unit;
   result.seconds = seconds_since(started_);
   return result;
+}
+
+Result Scoreboard::skipped() const {
+  Result kept = result();
+  kept.skipped = true;
+  return kept;
 }
 
 Result Scoreboard::result_for(std::string_view member, Order order) {

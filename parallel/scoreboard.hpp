@@ -24,6 +24,8 @@ class Scoreboard {
   [[nodiscard]] Ticks spent() const;
 
   [[nodiscard]] Result result() const;
+  /// The result for a block that the threshold leaves alone.
+  [[nodiscard]] Result skipped() const;
   /// The result for `order` even if the original order is better, as for the paper's heuristics.
   [[nodiscard]] Result result_for(std::string_view member, Order order);
 

@@ -41,7 +41,7 @@ class Solve {
     if (plan_.techniques.has(Technique::local_bound))
       board_.post("local-bound", local_bound(block_));
     if (plan_.options.threshold && !worth_scheduling(block_, *plan_.options.threshold))
-      return board_.result();
+      return board_.skipped();
     if (const ListScheduler* scheduler = plan_.list_scheduler) {
       return board_.result_for(scheduler->name, scheduler->schedule(block_, Dependences(block_)));
     }
@@ -175,7 +175,7 @@ class Solve {
 
 }  // namespace
 
-Result solve(const Block& block, const Plan& plan) { return Solve(block, plan).run(); }
+Result solve_for_pressure(const Block& block, const Plan& plan) { return Solve(block, plan).run(); }
 
 Result solve(const Block& block, const Options& options) { return solve(block, Plan(options)); }
 

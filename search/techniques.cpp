@@ -27,8 +27,15 @@ constexpr auto technique_table = std::to_array<Choice>({
     {"cut-precedences", "in Gecode, deduce precedences from minimum cuts"},
     {"restarts", "in Gecode, restart with other tie-breaks"},
     {"lns", "in Gecode, search large neighbourhoods of the best order"},
+    {"annealing", "improve the order by annealing over the whole block"},
+    {"output-order", "order the outputs by what they share, and build the schedule from that"},
+    {"spread-bound", "bound by what must cross between the parts of the block"},
+    {"in-flight-bound", "bound cycles by how many slow results fit in the registers at once"},
+    {"stall-bound", "bound cycles by the best order of the slow instructions alone"},
+    {"cycle-moves", "under limits or latencies, skip steps that another step dominates"},
+    {"cycle-dominance", "under limits or latencies, drop a prefix that another is ahead of"},
 });
-static_assert(technique_table.size() == static_cast<std::size_t>(Technique::lns) + 1);
+static_assert(technique_table.size() == static_cast<std::size_t>(Technique::cycle_dominance) + 1);
 
 }  // namespace
 

@@ -29,6 +29,13 @@ enum class Technique : std::uint8_t {
   cut_precedences,
   restarts,
   lns,
+  annealing,
+  output_order,
+  spread_bound,
+  in_flight_bound,
+  stall_bound,
+  cycle_moves,
+  cycle_dominance,
 };
 
 class Techniques {
@@ -46,9 +53,11 @@ class Techniques {
   }
 
  private:
-  static std::uint32_t bit(Technique technique) { return 1U << static_cast<unsigned>(technique); }
+  static std::uint64_t bit(Technique technique) {
+    return std::uint64_t{1} << static_cast<unsigned>(technique);
+  }
 
-  std::uint32_t off_ = 0;
+  std::uint64_t off_ = 0;
 };
 
 /// The index of `name` among `choices`. Throws Error, listing them, if it is not one.

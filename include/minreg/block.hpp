@@ -2,8 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -19,6 +21,13 @@ using Value = std::uint32_t;
 using Pressure = std::int64_t;
 /// Instructions from the first step to the last.
 using Order = std::vector<Instruction>;
+/// A register file. Named classes are numbered from 1 in the order of adding.
+using RegisterClass = std::uint32_t;
+/// A latency or a time, on an in-order machine that issues one instruction a cycle.
+using Cycles = std::int64_t;
+
+/// The class without a name. Scratch belongs to it, and it is the one whose pressure is minimised.
+inline constexpr RegisterClass main_class = 0;
 
 /// The producer of a live-in value.
 inline constexpr Instruction no_instruction = UINT32_MAX;
@@ -29,6 +38,10 @@ inline constexpr std::size_t max_instructions = 4'000'000;
 inline constexpr std::size_t max_references = 64'000'000;
 /// The largest sum of all sizes and all scratch in a block, so that no total overflows.
 inline constexpr Pressure max_total_size = Pressure{1} << 60;
+/// The most classes in a block, the main class among them.
+inline constexpr std::size_t max_classes = 256;
+/// The largest latency, so that a block's cycles are exact even as a double.
+inline constexpr Cycles max_latency = 1'000'000'000;
 
 /// What one instruction reads, defines and must follow.
 struct Operation {
@@ -36,6 +49,10 @@ struct Operation {
   std::vector<Pressure> result_sizes{};
   std::vector<Instruction> after{};
   Pressure scratch = 0;
+  /// One for each result, or empty if all are in the main class.
+  std::vector<RegisterClass> result_classes{};
+  /// From its issue until its results can be read; at least 1.
+  Cycles latency = 1;
 };
 
 /// A basic block, always valid: whatever would break it throws Error and changes nothing.
@@ -45,7 +62,10 @@ class Block {
   Block() = default;
   explicit Block(std::string name) : name_(std::move(name)) {}
 
-  Value add_live_in(Pressure size = 1);
+  /// The class of this name, added if it is new. The empty name is the main class's. A name holds
+  /// no white space, control character or any of `, = : #`.
+  RegisterClass add_class(std::string_view name);
+  Value add_live_in(Pressure size = 1, RegisterClass register_class = main_class);
   /// Appends an instruction. An operand or `after` entry that repeats counts once.
   Instruction add(const Operation& operation);
   void add_live_out(Value value);
@@ -73,11 +93,27 @@ class Block {
   [[nodiscard]] bool is_live_in(Value value) const { return producer(value) == no_instruction; }
   [[nodiscard]] bool is_live_out(Value value) const { return values_[value].live_out; }
 
+  /// With the main class, so at least 1.
+  [[nodiscard]] std::size_t class_count() const { return class_names_.size() + 1; }
+  [[nodiscard]] bool has_classes() const { return !class_names_.empty(); }
+  [[nodiscard]] std::string_view class_name(RegisterClass register_class) const {
+    return register_class == main_class ? std::string_view() : class_names_[register_class - 1];
+  }
+  [[nodiscard]] std::optional<RegisterClass> find_class(std::string_view name) const;
+  [[nodiscard]] RegisterClass class_of(Value value) const { return values_[value].register_class; }
+
+  /// Whether any latency is above 1.
+  [[nodiscard]] bool has_latencies() const { return !latencies_.empty(); }
+  [[nodiscard]] Cycles latency(Instruction instruction) const {
+    return instruction < latencies_.size() ? latencies_[instruction] : 1;
+  }
+
  private:
   struct Definition {
     Pressure size;
     Instruction producer;
     bool live_out;
+    std::uint8_t register_class;
   };
 
   [[nodiscard]] std::span<const std::uint32_t> part(Instruction instruction,
@@ -97,18 +133,32 @@ class Block {
   std::vector<std::uint32_t> part_ends_;
   std::size_t live_in_count_ = 0;
   Pressure total_size_ = 0;
+  std::vector<std::string> class_names_;
+  // Ends at the last latency above 1.
+  std::vector<Cycles> latencies_;
 };
 
 /// 0, 1, 2, ...
 [[nodiscard]] Order original_order(const Block& block);
 
-/// The pressure of each step of `order`, then the total that is live on exit.
-/// Throws Error if `order` is not a schedule of `block`.
+/// In one class, the pressure of each step of `order`, then the total that is live on exit.
+/// Throws Error if `order` is not a schedule of `block`, or if the block has no such class.
 [[nodiscard]] std::vector<Pressure> pressure_profile(const Block& block,
-                                                     std::span<const Instruction> order);
+                                                     std::span<const Instruction> order,
+                                                     RegisterClass register_class = main_class);
 
 /// The largest entry of pressure_profile().
-[[nodiscard]] Pressure max_pressure(const Block& block, std::span<const Instruction> order);
+[[nodiscard]] Pressure max_pressure(const Block& block, std::span<const Instruction> order,
+                                    RegisterClass register_class = main_class);
+
+/// The cycle at which each step of `order` issues: the first at 0, and each later one after the
+/// one before it and once its operands' latencies have passed. `after` only orders.
+/// Throws Error if `order` is not a schedule of `block`.
+[[nodiscard]] std::vector<Cycles> issue_cycles(const Block& block,
+                                               std::span<const Instruction> order);
+
+/// The largest issue cycle plus latency, or 0 for an empty block.
+[[nodiscard]] Cycles cycle_count(const Block& block, std::span<const Instruction> order);
 
 /// The entries of pressure_profile() that count a value: from `begin` up to, not including, `end`.
 struct LiveRange {

@@ -23,6 +23,18 @@ struct Progress {
   std::string_view member;
   /// The best order so far. Like the views above, valid only during the callback.
   std::span<const Instruction> order;
+  /// Both are set when cycles are minimised.
+  std::optional<Cycles> cycles{};
+  std::optional<Cycles> cycle_bound{};
+};
+
+enum class Objective : std::uint8_t { pressure, cycles };
+
+/// The most pressure that one class may have. A block that lacks the class meets the limit.
+struct Limit {
+  /// Empty for the main class.
+  std::string register_class{};
+  Pressure most = 0;
 };
 
 /// How the Gecode searches are set up. An empty name means the default.
@@ -37,6 +49,8 @@ struct CpOptions {
   std::string direction{};
   /// Gecode's recomputation distance, which changes speed and memory but no answer.
   std::optional<unsigned> commit_distance{};
+  /// One of cycle_propagators().
+  std::string cycle_propagator{};
 };
 
 struct Options {
@@ -47,7 +61,7 @@ struct Options {
   /// Units of work for each block, very roughly microseconds. Without a time limit, the order
   /// and the bounds then depend only on the block and these options.
   std::optional<std::uint64_t> work_limit{};
-  /// An order within this pressure is enough.
+  /// An order within this pressure is enough; when cycles are minimised, within these cycles.
   std::optional<Pressure> target{};
   /// Threads in all; 0 means one for each core.
   unsigned threads = 0;
@@ -55,7 +69,7 @@ struct Options {
   /// Bytes for the searches of one call, over all its threads.
   std::size_t memory_limit = std::size_t{2} << 30;
   /// The paper's guard on its heuristics: keep the original order unless its pressure is above
-  /// this and its peak is at neither entry nor exit.
+  /// this and its peak is at neither entry nor exit. An order that passes a limit is not kept.
   std::optional<Pressure> threshold{};
   /// Names from techniques() to switch off.
   std::vector<std::string> disabled{};
@@ -64,6 +78,23 @@ struct Options {
   std::function<void(const Progress&)> on_improvement{};
   /// A stop request ends the solve early with the best order so far.
   std::stop_token stop{};
+  /// Cycles are minimised within the limits; without a limit or a granule, at any pressure.
+  Objective minimize = Objective::pressure;
+  /// All of them hold, so of two on one class the smaller counts.
+  std::vector<Limit> limits{};
+  /// When cycles are minimised, a further limit on the main class: the lowest pressure found,
+  /// rounded up to a multiple of this.
+  std::optional<Pressure> granule{};
+};
+
+/// `impossible` is proven; `open` means that neither an order within them nor a proof was found.
+enum class LimitStatus : std::uint8_t { met, impossible, open };
+
+struct ClassPressure {
+  std::string name;
+  Pressure max_pressure = 0;
+
+  bool operator==(const ClassPressure&) const = default;
 };
 
 struct Statistics {
@@ -80,7 +111,7 @@ struct Result {
   Order order;
   Pressure max_pressure = 0;
   Pressure original_pressure = 0;
-  /// Proven: no schedule is below it.
+  /// Proven: no schedule is below it; where limits are met, no schedule within them.
   Pressure lower_bound = 0;
   double seconds = 0;
   /// The member that found `order`, or "original".
@@ -90,13 +121,52 @@ struct Result {
   /// What `lower_bound` rests on, as a sentence.
   std::string bound_reason;
   Statistics statistics;
+  /// Options::threshold kept the original order, and no search ran.
+  bool skipped = false;
+  /// Of `order`, for each named class in the block's order.
+  std::vector<ClassPressure> class_pressures{};
+  /// Both are set in a block with latencies, or when cycles are minimised.
+  std::optional<Cycles> cycles{};
+  std::optional<Cycles> original_cycles{};
+  /// Set when cycles are minimised. Proven: no schedule within the limits takes fewer.
+  std::optional<Cycles> cycle_bound{};
+  /// What `cycle_bound` rests on, as a sentence.
+  std::string cycle_bound_reason{};
+  /// Set under a limit or a granule. Unless they are met, `order` is the one that came closest.
+  std::optional<LimitStatus> limits{};
+  /// Why the limits are impossible, as a sentence.
+  std::string limits_reason{};
+  /// The limit on the main class that was in force, from Options::limits or the granule.
+  std::optional<Pressure> pressure_limit{};
 
+  /// This speaks of pressure, whatever was minimised.
   [[nodiscard]] bool optimal() const { return lower_bound == max_pressure; }
+  /// Cycles were minimised, `order` is within the limits, and no order within them takes fewer.
+  [[nodiscard]] bool cycles_optimal() const {
+    return cycle_bound && cycle_bound == cycles &&
+           limits.value_or(LimitStatus::met) == LimitStatus::met;
+  }
 };
 
-/// Orders `block` for the lowest peak pressure. Throws Error for bad options, or if the chosen
-/// model cannot hold the block. Several threads may call it at once.
+/// Orders `block` for the lowest peak pressure, or the fewest cycles. Throws Error for bad options,
+/// or if the chosen model cannot hold the block. Several threads may call it at once.
 [[nodiscard]] Result solve(const Block& block, const Options& options = {});
+
+/// Cycles against the registers of the main class.
+struct Tradeoff {
+  /// From the lowest pressure found to where more registers buy nothing. Each step has more
+  /// `pressure_limit` and fewer `cycles` than the one before, and its `cycle_bound` holds within
+  /// its `pressure_limit`. If the limits are not met, there is one step, which says so.
+  std::vector<Result> steps;
+  /// Proven: every step is optimal, and none is missing.
+  bool exact = false;
+  double seconds = 0;
+};
+
+/// The time and work limits are for the whole curve. A step's `pressure_limit` is its pressure,
+/// rounded up to the granule if there is one. A limit on the main class ends the curve there.
+/// `minimize`, `target` and `threshold` are not used.
+[[nodiscard]] Tradeoff tradeoff(const Block& block, const Options& options = {});
 
 /// Solves a stream of blocks in bounded memory. Threads go to blocks first, and to the searches
 /// within a block as blocks run out. The three callbacks run on any of the threads, never two at
@@ -123,6 +193,7 @@ struct Choice {
 [[nodiscard]] std::vector<Choice> algorithms();
 [[nodiscard]] std::vector<Choice> techniques();
 [[nodiscard]] std::vector<Choice> propagators();
+[[nodiscard]] std::vector<Choice> cycle_propagators();
 
 [[nodiscard]] std::string_view version();
 
