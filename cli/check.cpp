@@ -2,7 +2,6 @@
 
 #include "commands.hpp"
 #include "console.hpp"
-#include "json.hpp"
 #include "text.hpp"
 
 namespace minreg::cli {

@@ -4,10 +4,6 @@
 
 namespace minreg::cli {
 
-std::string json_string(std::string_view text) {
-  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-
 bool is_json(std::string_view text) { return nlohmann::json::accept(text); }
 
 std::optional<RecordedResult> parse_result_line(std::string_view line) {

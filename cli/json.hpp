@@ -10,9 +10,6 @@
 
 namespace minreg::cli {
 
-/// `text` in quotes. Bytes that are not UTF-8 become U+FFFD.
-[[nodiscard]] std::string json_string(std::string_view text);
-
 [[nodiscard]] bool is_json(std::string_view text);
 
 /// What resuming needs of a result line.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "json.hpp"
 #include "text.hpp"
 
 namespace minreg::cli {

@@ -2,62 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <array>
-#include <bit>
 #include <cctype>
 #include <filesystem>
-#include <optional>
 
 namespace minreg::cli {
 namespace {
 
-struct Character {
-  char32_t code;
-  std::size_t bytes;
-};
-
 bool is_continuation(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
 
-/// The character that `text` starts with, if it is valid UTF-8.
-std::optional<Character> first_character(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
-  if (bytes == 0) return Character{lead, 1};
-  if (bytes == 1 || bytes > 4 || bytes > text.size()) return std::nullopt;
-  char32_t code = lead & (0x7FU >> bytes);
-  for (const char byte : text.substr(1, bytes - 1)) {
-    if (!is_continuation(byte)) return std::nullopt;
-    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> least_for_length{0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  if (code < least_for_length[bytes] || code > 0x10FFFF || surrogate) return std::nullopt;
-  return Character{code, bytes};
-}
-
-bool steers_terminal(char32_t code) {
-  return code < 0x20 || (code >= 0x7F && code <= 0x9F) || (code >= 0x2028 && code <= 0x202E) ||
-         (code >= 0x2066 && code <= 0x2069);
-}
-
 }  // namespace
-
-std::string printable(std::string_view text) {
-  std::string shown;
-  while (!text.empty()) {
-    const std::optional<Character> character = first_character(text);
-    const std::size_t bytes = character ? character->bytes : 1;
-    if (character && !steers_terminal(character->code)) {
-      shown += text.substr(0, bytes);
-    } else if (bytes == 1) {
-      shown += fmt::format("\\x{:02x}", static_cast<unsigned char>(text.front()));
-    } else {
-      shown += fmt::format("\\u{:04x}", static_cast<unsigned>(character->code));
-    }
-    text.remove_prefix(bytes);
-  }
-  return shown;
-}
 
 std::string csv_cell(std::string_view text) {
   std::string cell = printable(text);

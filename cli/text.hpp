@@ -4,11 +4,9 @@
 #include <string>
 #include <string_view>
 
-namespace minreg::cli {
+#include "minreg/text.hpp"
 
-/// `text` with control characters, direction overrides and invalid UTF-8 spelled out as escapes,
-/// so that a name can neither steer a terminal nor break a line.
-[[nodiscard]] std::string printable(std::string_view text);
+namespace minreg::cli {
 
 /// `text` as a CSV cell that a spreadsheet shows and does not evaluate.
 [[nodiscard]] std::string csv_cell(std::string_view text);

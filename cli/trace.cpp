@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "json.hpp"
 #include "text.hpp"
 
 namespace minreg::cli {

@@ -99,22 +99,6 @@ std::string repaired(std::string_view text) {
   return result;
 }
 
-std::string printable(std::string_view text, std::size_t characters) {
-  std::string result;
-  for (; !text.empty() && characters > 0; --characters) {
-    const std::size_t length = character_length(text);
-    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
-    const unsigned code = code_point(character);
-    if (length != 0 && !is_invisible(code)) {
-      result += character;
-    } else {
-      result += length <= 1 ? fmt::format("\\x{:02x}", code) : fmt::format("\\u{:04x}", code);
-    }
-    text.remove_prefix(character.size());
-  }
-  return text.empty() ? result : result + "...";
-}
-
 std::string shown(std::string_view text) { return "'" + printable(text, 80) + "'"; }
 
 std::string lower_case(std::string_view text) {
@@ -161,3 +145,23 @@ std::string Nearest::hint() const {
 }
 
 }  // namespace minreg::formats
+
+namespace minreg {
+
+std::string printable(std::string_view text, std::size_t characters) {
+  std::string result;
+  for (; !text.empty() && characters > 0; --characters) {
+    const std::size_t length = formats::character_length(text);
+    const std::string_view character = text.substr(0, std::max<std::size_t>(length, 1));
+    const unsigned code = formats::code_point(character);
+    if (length != 0 && !formats::is_invisible(code)) {
+      result += character;
+    } else {
+      result += length <= 1 ? fmt::format("\\x{:02x}", code) : fmt::format("\\u{:04x}", code);
+    }
+    text.remove_prefix(character.size());
+  }
+  return text.empty() ? result : result + "...";
+}
+
+}  // namespace minreg

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "minreg/text.hpp"
+
 namespace minreg::formats {
 
 /// The bytes of the UTF-8 character that starts `text`, or 0 if none does.
@@ -26,8 +28,6 @@ namespace minreg::formats {
 [[nodiscard]] bool is_utf8(std::string_view text);
 /// With U+FFFD in place of NUL and of each byte that is no part of a character.
 [[nodiscard]] std::string repaired(std::string_view text);
-/// At most `characters` long, with the characters that act on a terminal or break XML spelled out.
-[[nodiscard]] std::string printable(std::string_view text, std::size_t characters);
 /// A user's text as a message shows it.
 [[nodiscard]] std::string shown(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);

@@ -11,16 +11,6 @@
 namespace minreg {
 namespace {
 
-std::string json_string(std::string_view text) {
-  const auto plain = [](char byte) {
-    return formats::is_ascii(byte) && !formats::is_control(byte) && byte != '"' && byte != '\\';
-  };
-  if (std::ranges::all_of(text, plain)) return std::string(1, '"').append(text).append(1, '"');
-  // ASCII is safe on any terminal and in any locale, but hides accents, so it is the last resort.
-  const bool ascii = formats::printable(text, text.size()) != text;
-  return nlohmann::json(text).dump(-1, ' ', ascii, nlohmann::json::error_handler_t::replace);
-}
-
 /// An object's members, in the order of adding.
 class Members {
  public:
@@ -90,6 +80,16 @@ std::string instructions_json(const Listing& listing) {
 }
 
 }  // namespace
+
+std::string json_string(std::string_view text) {
+  const auto plain = [](char byte) {
+    return formats::is_ascii(byte) && !formats::is_control(byte) && byte != '"' && byte != '\\';
+  };
+  if (std::ranges::all_of(text, plain)) return std::string(1, '"').append(text).append(1, '"');
+  // ASCII is safe on any terminal and in any locale, but hides accents, so it is the last resort.
+  const bool ascii = printable(text) != text;
+  return nlohmann::json(text).dump(-1, ' ', ascii, nlohmann::json::error_handler_t::replace);
+}
 
 void formats::append_json(std::string& text, const Listing& listing) {
   Members members(",\n      ");

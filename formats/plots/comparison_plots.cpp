@@ -63,7 +63,7 @@ void draw_key(Svg& svg, std::size_t index, const Series& series, const std::stri
   const std::size_t row = index / 2;
   const Point at{index % 2 == 0 ? left : (left + right) / 2,
                  keys_top + key_height * static_cast<double>(row)};
-  svg.key(at, stroke_of(index), formats::printable(series.name, 44) + note);
+  svg.key(at, stroke_of(index), printable(series.name, 44) + note);
 }
 
 Axis ratio_axis(const Curves& curves) {
