@@ -38,6 +38,7 @@ std::string choice_list(std::string_view title, const std::vector<Choice>& choic
 std::string all_choices() {
   return choice_list("Algorithms", algorithms()) + '\n' +
          choice_list("Propagators, for --propagator", propagators()) + '\n' +
+         choice_list("Cycle propagators, for --cycle-propagator", cycle_propagators()) + '\n' +
          choice_list("Techniques, for --disable", techniques());
 }
 

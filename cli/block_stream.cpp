@@ -52,6 +52,13 @@ std::uint64_t fingerprint_of(const Listing& listing) {
   for (Value value = 0; value < block.value_count(); ++value) {
     hasher.add(2 * block.size(value) + (block.is_live_out(value) ? 1 : 0));
   }
+  // A block with neither keeps the fingerprint that older results files have for it.
+  for (Value value = 0; block.has_classes() && value < block.value_count(); ++value) {
+    hasher.add_text(block.class_name(block.class_of(value)));
+  }
+  for (Instruction next = 0; block.has_latencies() && next < block.instruction_count(); ++next) {
+    hasher.add(block.latency(next));
+  }
   return hasher.value();
 }
 

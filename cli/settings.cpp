@@ -72,14 +72,37 @@ unsigned parse_unsigned(std::string_view text) {
   return static_cast<unsigned>(parse_whole(text, UINT_MAX));
 }
 
+/// "K" for the main class, or "CLASS=K".
+Limit parse_limit(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string_view::npos) return {"", parse_pressure(text)};
+  if (equals == 0) throw Error(fmt::format("'{}' names no class; write K or CLASS=K", text));
+  return {std::string(text.substr(0, equals)), parse_pressure(text.substr(equals + 1))};
+}
+
+Objective parse_objective(std::string_view text) {
+  if (text == "pressure") return Objective::pressure;
+  if (text == "cycles") return Objective::cycles;
+  throw Error(fmt::format("'{}' is neither pressure nor cycles", text));
+}
+
 using Text = std::string_view;
 
 constexpr auto setting_table = std::to_array<Setting>({
+    {"minimize", "WHAT", "pressure (default), or cycles within the limits",
+     [](Options& options, Text value) { options.minimize = parse_objective(value); }},
+    {"limit", "[CLASS=]K", "The most pressure in a class, by default the main one; may repeat",
+     [](Options& options, Text value) {
+       for (const std::string& limit : split(value, ','))
+         options.limits.push_back(parse_limit(limit));
+     }},
+    {"granule", "N", "Limit the main class to its lowest pressure, rounded up to a multiple of N",
+     [](Options& options, Text value) { options.granule = parse_pressure(value); }},
     {"time-limit", "S", "Seconds for each block, or 200ms, 2min, 1h, inf (default 10)",
      [](Options& options, Text value) { options.time_limit = parse_seconds(value); }},
     {"work-limit", "N", "Units of work for each block; runs repeat if there is no time limit",
      [](Options& options, Text value) { options.work_limit = parse_whole(value); }},
-    {"target", "K", "Stop at an order whose pressure is within K",
+    {"target", "K", "Stop at an order whose pressure, or cycles if minimised, is within K",
      [](Options& options, Text value) { options.target = parse_pressure(value); }},
     {"threads", "N", "Threads in all (default: one for each core)",
      [](Options& options, Text value) { options.threads = parse_unsigned(value); }},
@@ -97,6 +120,8 @@ constexpr auto setting_table = std::to_array<Setting>({
      [](Options& options, Text value) { options.cp.model = value; }, true},
     {"propagator", "NAME", "One of the propagators below",
      [](Options& options, Text value) { options.cp.propagator = value; }, true},
+    {"cycle-propagator", "NAME", "One of the cycle propagators below",
+     [](Options& options, Text value) { options.cp.cycle_propagator = value; }, true},
     {"branching", "NAME", "su, cluster or source (default: su and cluster in turn)",
      [](Options& options, Text value) { options.cp.branching = value; }, true},
     {"direction", "NAME", "forward or backward (default: both in turn)",

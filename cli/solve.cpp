@@ -104,7 +104,9 @@ class SolveRun {
   }
 
   void accept(const Result& result) {
-    const bool final = result.optimal() || !stop_.stop_requested();
+    const bool proved = result.cycle_bound ? result.cycles_optimal()
+                                           : result.optimal() && result.limits != LimitStatus::open;
+    const bool final = proved || !stop_.stop_requested();
     outputs_.add_result(pending_.front().block, result, final);
     advance();
   }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <unordered_map>
 
 #include "dag/rows.hpp"
@@ -57,8 +58,24 @@ std::string generated_name(char letter, std::uint32_t number) {
   return letter + std::to_string(number);
 }
 
+std::string_view class_name_of(const Block& block, Value value) {
+  return block.class_name(block.class_of(value));
+}
+
+/// The part of a statement that the block itself knows.
+Statement nameless_statement(const Block& block, Instruction instruction) {
+  Statement statement{.scratch = block.scratch(instruction), .latency = block.latency(instruction)};
+  const std::span<const Value> results = block.results(instruction);
+  if (std::ranges::any_of(results,
+                          [&](Value value) { return block.class_of(value) != main_class; })) {
+    for (const Value value : results)
+      statement.result_classes.emplace_back(class_name_of(block, value));
+  }
+  return statement;
+}
+
 Statement generated_statement(const Block& block, Instruction instruction) {
-  Statement statement{.scratch = block.scratch(instruction)};
+  Statement statement = nameless_statement(block, instruction);
   for (const Value value : block.results(instruction)) {
     statement.results.push_back({generated_name('v', value), block.size(value)});
   }
@@ -87,6 +104,30 @@ struct Listing::Contents {
   void check_reads(const Statement& statement);
   void check_definitions(const Statement& statement);
   void record(Instruction instruction);
+
+  /// Runs `change` on the block, with the numbers of `classes`. A new class goes into a copy of the
+  /// block, so that it is not left behind if the change is refused.
+  template <class Change>
+  auto with_classes(std::span<const std::string> classes, const Change& change) {
+    const auto is_new = [&](const std::string& name) { return !block.find_class(name); };
+    std::optional<Block> copy;
+    Block& changed = std::ranges::any_of(classes, is_new) ? copy.emplace(block) : block;
+    checked.operation.result_classes.clear();
+    for (const std::string& name : classes) {
+      if (!name.empty()) names.check_text(name, "class");
+      checked.operation.result_classes.push_back(changed.add_class(name));
+    }
+    const auto number = change(changed, checked.operation);
+    if (copy) block = std::move(*copy);
+    return number;
+  }
+
+  /// Keeps their numbers, whichever value comes first.
+  void add_classes_of(const Block& other) {
+    for (RegisterClass named = 1; named < other.class_count(); ++named) {
+      block.add_class(names[names.check_text(other.class_name(named), "class")]);
+    }
+  }
 
   Block block;
   formats::Names names;
@@ -179,6 +220,7 @@ Listing::Listing(const Block& block, std::span<const std::string> opcodes) : Lis
   if (!opcodes.empty() && opcodes.size() != count) {
     throw Error(fmt::format("{} opcodes for {} instructions", opcodes.size(), count));
   }
+  contents_->add_classes_of(block);
   std::vector<bool> followed(count);
   for (Instruction instruction = 0; instruction < count; ++instruction) {
     for (const Instruction earlier : block.after(instruction)) followed[earlier] = true;
@@ -187,7 +229,7 @@ Listing::Listing(const Block& block, std::span<const std::string> opcodes) : Lis
   const auto add_due_live_ins = [&] {
     for (auto value = static_cast<Value>(this->block().value_count());
          value < block.value_count() && block.is_live_in(value); ++value) {
-      add_live_in({generated_name('v', value), block.size(value)});
+      add_live_in({generated_name('v', value), block.size(value)}, {}, class_name_of(block, value));
     }
   };
   add_due_live_ins();
@@ -212,10 +254,15 @@ Listing& Listing::operator=(Listing other) noexcept {
   return *this;
 }
 
-Value Listing::add_live_in(const NamedValue& value, Comments comments) {
+Value Listing::add_live_in(const NamedValue& value, Comments comments,
+                           std::string_view register_class) {
   comments = tidied(std::move(comments));
   const Symbol symbol = contents_->names.check_new_value(value.name);
-  const Value number = contents_->block.add_live_in(value.size);
+  const std::array classes{std::string(register_class)};
+  const Value number =
+      contents_->with_classes(classes, [&](Block& block, const Operation& numbers) {
+        return block.add_live_in(value.size, numbers.result_classes.front());
+      });
   contents_->names.define_value(symbol, number);
   contents_->value_names.push_back(symbol);
   contents_->live_ins.push_back({number, std::move(comments)});
@@ -227,7 +274,10 @@ Instruction Listing::add(const Statement& statement) {
   contents_->check_reads(statement);
   contents_->check_definitions(statement);
   contents_->checked.operation.scratch = statement.scratch;
-  const Instruction instruction = contents_->block.add(contents_->checked.operation);
+  contents_->checked.operation.latency = statement.latency;
+  const Instruction instruction = contents_->with_classes(
+      statement.result_classes,
+      [](Block& block, const Operation& operation) { return block.add(operation); });
   contents_->record(instruction);
   if (!comments.above.empty() || !comments.beside.empty()) {
     contents_->comments.emplace(instruction, std::move(comments));
@@ -275,8 +325,8 @@ std::optional<Value> Listing::find(std::string_view name) const {
 
 Statement Listing::statement(Instruction instruction) const {
   const Contents& all = *contents_;
-  Statement statement{.opcode = std::string(all.names[all.opcodes[instruction]]),
-                      .scratch = all.block.scratch(instruction)};
+  Statement statement = nameless_statement(all.block, instruction);
+  statement.opcode = all.names[all.opcodes[instruction]];
   if (all.labels[instruction] != no_label) statement.label = all.names[all.labels[instruction]];
   for (const Value value : all.block.results(instruction)) {
     statement.results.push_back({std::string(name(value)), all.block.size(value)});
@@ -296,11 +346,13 @@ Statement Listing::statement(Instruction instruction) const {
 Listing Listing::reordered(std::span<const Instruction> order) const {
   (void)live_ranges(block(), order);  // throws unless the order is a schedule
   Listing result(block().name());
+  result.contents_->add_classes_of(block());
   result.set_source(file(), line());
   result.set_heading(heading());
   result.set_footer(contents_->footer);
   for (const auto& [value, comments] : live_ins()) {
-    result.add_live_in({std::string(name(value)), block().size(value)}, comments);
+    result.add_live_in({std::string(name(value)), block().size(value)}, comments,
+                       class_name_of(block(), value));
   }
   for (const Instruction instruction : order) result.add(statement(instruction));
   for (const auto& [value, comments] : live_outs()) result.add_live_out(name(value), comments);

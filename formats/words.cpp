@@ -10,6 +10,9 @@
 namespace minreg::formats {
 namespace {
 
+// As a bare word, this name would turn the block's later `latency N` into operands.
+constexpr std::string_view quoted_latency = R"("%6Catency")";
+
 bool is_punctuation(char byte) { return byte == ',' || byte == '=' || byte == ':' || byte == '#'; }
 
 std::size_t separator_length(std::string_view text) {
@@ -59,6 +62,16 @@ bool looks_quoted(std::string_view word, Role role) {
   return inside.find('%') != std::string_view::npos || !is_word(inside, role);
 }
 
+/// `size`, `size@class` or `@class`, for the statement's last result.
+void parse_size_and_class(std::string_view word, Statement& statement) {
+  const std::size_t at = word.find('@');
+  if (at != 0) statement.results.back().size = parse_size(word.substr(0, at), "size");
+  if (at == std::string_view::npos) return;
+  if (at + 1 == word.size()) throw Error(fmt::format("{} has '@' but no class", shown(word)));
+  statement.result_classes.resize(statement.results.size());
+  statement.result_classes.back() = text_of(word.substr(at + 1), Role::block);
+}
+
 }  // namespace
 
 std::string_view split_words(std::string_view line, std::vector<std::string_view>& words) {
@@ -79,6 +92,10 @@ bool is_reserved(std::string_view word) {
 }
 
 void append_word(std::string& line, std::string_view text, Role role) {
+  if (role == Role::name_among_latencies && text == "latency") {
+    line += quoted_latency;
+    return;
+  }
   if (is_word(text, role) && !looks_quoted(text, role)) {
     line += text;
     return;
@@ -97,6 +114,7 @@ void append_word(std::string& line, std::string_view text, Role role) {
 
 std::string text_of(std::string_view word, Role role) {
   if (!looks_quoted(word, role)) return std::string(word);
+  if (role == Role::name && word == quoted_latency) return "latency";
   std::string text;
   for (std::size_t index = 1; index + 1 < word.size(); ++index) {
     auto byte = static_cast<unsigned char>(word[index]);
@@ -111,25 +129,33 @@ std::string text_of(std::string_view word, Role role) {
   return written == word ? text : std::string(word);
 }
 
-void append_value(std::string& line, std::string_view name, Pressure size) {
-  append_word(line, name);
-  if (size != 1) line.append(":").append(std::to_string(size));
+void append_values(std::string& line, const Listing& listing, std::span<const Value> values,
+                   Role role) {
+  const Block& block = listing.block();
+  for (const Value value : values) {
+    append_word(line += value == values.front() ? "" : ", ", listing.name(value), role);
+    const bool classed = block.class_of(value) != main_class;
+    if (block.size(value) != 1 || classed) line.append(":") += std::to_string(block.size(value));
+    if (classed) append_word(line += '@', block.class_name(block.class_of(value)), Role::block);
+  }
 }
 
-void parse_values(Words words, std::vector<NamedValue>& values) {
-  values.clear();
+void parse_values(Words words, Statement& statement) {
+  statement.results.clear();
+  statement.result_classes.clear();
   for (std::size_t index = 0; index < words.size(); ++index) {
     const std::string_view word = words[index];
     if (word == ":" || word == "=") throw Error(fmt::format("expected a name, not '{}'", word));
     if (is_reserved(word)) throw Error(fmt::format("'{}' is reserved and cannot be a name", word));
     if (is_number(word)) throw Error(fmt::format("{} is a number, not a name", shown(word)));
-    values.push_back({text_of(word)});
+    statement.results.push_back({text_of(word)});
     if (index + 1 < words.size() && words[index + 1] == ":") {
       index += 2;
       if (index == words.size()) throw Error(fmt::format("{} has ':' but no size", shown(word)));
-      values.back().size = parse_size(words[index], "size");
+      parse_size_and_class(words[index], statement);
     }
   }
+  if (!statement.result_classes.empty()) statement.result_classes.resize(statement.results.size());
 }
 
 }  // namespace minreg::formats

@@ -20,8 +20,9 @@ std::string_view split_words(std::string_view line, std::vector<std::string_view
 
 [[nodiscard]] bool is_reserved(std::string_view word);
 
-/// Opcodes and the names of blocks have fewer forbidden spellings than other names.
-enum class Role : std::uint8_t { name, opcode, block };
+/// Opcodes and the names of blocks and classes have fewer forbidden spellings than other names. In
+/// a block with latencies, `latency` is one more.
+enum class Role : std::uint8_t { name, name_among_latencies, opcode, block };
 
 /// Appends `text` as one word. Text that cannot stand as a word (JSON, DOT and programs allow any)
 /// goes in double quotes with %XX for its awkward bytes, which to any other reader is a name too.
@@ -29,9 +30,10 @@ void append_word(std::string& line, std::string_view text, Role role = Role::nam
 /// Undoes append_word(). Any other word, in quotes or not, stands for itself.
 [[nodiscard]] std::string text_of(std::string_view word, Role role = Role::name);
 
-/// Appends `name` or `name:size`.
-void append_value(std::string& line, std::string_view name, Pressure size);
-/// Reads `name[:size] ...` into `values`. Throws Error.
-void parse_values(Words words, std::vector<NamedValue>& values);
+/// Appends `name[:size[@class]], ...`.
+void append_values(std::string& line, const Listing& listing, std::span<const Value> values,
+                   Role role = Role::name);
+/// Reads the same into the statement's results and their classes. Throws Error.
+void parse_values(Words words, Statement& statement);
 
 }  // namespace minreg::formats

@@ -59,14 +59,20 @@ Comments comments_of(const DotAttributes& attributes) {
   return {lines_of(attributes["comments"]), std::string(attributes["comment"])};
 }
 
-std::vector<NamedValue> results_of(const Node& node) {
-  if (node.attributes["results"].empty()) return {{node.name, size_of(node, "size", 1)}};
-  return parse_attribute(node.attributes, "results", [&](std::string_view text) {
+/// A statement with the node's results and their classes.
+Statement results_of(const Node& node) {
+  Statement statement;
+  if (node.attributes["results"].empty()) {
+    statement.results = {{node.name, size_of(node, "size", 1)}};
+    statement.result_classes.emplace_back(node.attributes["register_class"]);
+    return statement;
+  }
+  parse_attribute(node.attributes, "results", [&](std::string_view text) {
     if (!node.attributes["size"].empty()) throw Error("with results, write sizes as NAME:SIZE");
-    std::vector<NamedValue> results;
-    if (text != "none") parse_values(words_of(text), results);
-    return results;
+    if (text != "none") parse_values(words_of(text), statement);
   });
+  statement.result_classes.resize(statement.results.size());
+  return statement;
 }
 
 std::string opcode_of(const Node& node) {
@@ -181,8 +187,10 @@ class Builder {
       if (!edges_into_[number].empty() || size_of(node, "scratch", 0) != 0) {
         throw Error("a live-in value takes no edge into it and no scratch");
       }
-      for (const NamedValue& value : results_of(node)) {
-        listing_.add_live_in(value, comments_of(node.attributes));
+      const Statement values = results_of(node);
+      for (std::size_t index = 0; index < values.results.size(); ++index) {
+        listing_.add_live_in(values.results[index], comments_of(node.attributes),
+                             values.result_classes[index]);
       }
     } else {
       const Statement statement = statement_of(number);
@@ -195,11 +203,12 @@ class Builder {
 
   [[nodiscard]] Statement statement_of(std::size_t number) const {
     const Node& node = graph_.nodes[number];
-    Statement statement{.label = std::string(node.attributes["listing_label"]),
-                        .results = results_of(node),
-                        .opcode = opcode_of(node),
-                        .scratch = size_of(node, "scratch", 0),
-                        .comments = comments_of(node.attributes)};
+    Statement statement = results_of(node);
+    statement.label = node.attributes["listing_label"];
+    statement.opcode = opcode_of(node);
+    statement.scratch = size_of(node, "scratch", 0);
+    statement.latency = size_of(node, "latency", 1);
+    statement.comments = comments_of(node.attributes);
     if (statement.label.empty() && statement.results.empty() && defined_[number].followed) {
       statement.label = node.name;
     }

@@ -31,14 +31,6 @@ class AttributeList {
   std::string text_;
 };
 
-std::string results_list(const Statement& statement) {
-  std::string list;
-  for (const auto& [name, size] : statement.results) {
-    append_value(list += list.empty() ? "" : ", ", name, size);
-  }
-  return list.empty() ? "none" : list;
-}
-
 std::string constants_list(const Statement& statement) {
   if (std::ranges::none_of(statement.operands, &Operand::constant)) return "";
   std::string list;
@@ -110,6 +102,7 @@ class GraphWriter {
 
   void add_size(AttributeList& attributes, Value value) const {
     if (block_.size(value) != 1) attributes.add("size", std::to_string(block_.size(value)));
+    attributes.add("register_class", block_.class_name(block_.class_of(value)));
   }
 
   void write_live_in(const Declaration& entry) {
@@ -126,19 +119,21 @@ class GraphWriter {
     const Statement statement = listing_.statement(instruction);
     const std::span<const Value> results = block_.results(instruction);
     AttributeList attributes;
+    std::string list;
+    append_values(list, listing_, results);
     attributes.add("opcode", statement.opcode);
     if (results.size() == 1) {
       add_size(attributes, results.front());
     } else {
-      attributes.add("results", results_list(statement));
+      attributes.add("results", list.empty() ? "none" : list);
     }
     if (statement.scratch != 0) attributes.add("scratch", std::to_string(statement.scratch));
+    if (statement.latency != 1) attributes.add("latency", std::to_string(statement.latency));
     attributes.add("live_out", live_out_list(results));
     attributes.add("constants", constants_list(statement));
     attributes.add("listing_label", statement.label);
     attributes.add_comments(statement.comments);
-    attributes.add("label",
-                   (results.empty() ? "" : results_list(statement) + " = ") + statement.opcode);
+    attributes.add("label", (results.empty() ? "" : list + " = ") + statement.opcode);
     const std::string node = node_of(instruction);
     text_.append("  ").append(node).append(attributes.text());
 

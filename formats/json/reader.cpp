@@ -16,15 +16,16 @@ using Keys = std::array<std::string_view, count>;
 
 constexpr Keys<3> file_keys{"version", "blocks", "$schema"};
 constexpr Keys<7> block_keys{"name", "in", "instructions", "out", "comment", "comments", "footer"};
-constexpr Keys<8> instruction_keys{"label", "results", "opcode",  "operands",
-                                   "after", "scratch", "comment", "comments"};
-constexpr Keys<4> live_in_keys{"name", "size", "comment", "comments"};
+constexpr Keys<9> instruction_keys{"label",   "results", "opcode",  "operands", "after",
+                                   "scratch", "latency", "comment", "comments"};
+constexpr Keys<5> live_in_keys{"name", "size", "class", "comment", "comments"};
 constexpr Keys<3> live_out_keys{"name", "comment", "comments"};
-constexpr Keys<2> result_keys{"name", "size"};
+constexpr Keys<3> result_keys{"name", "size", "class"};
 constexpr Keys<1> constant_keys{"constant"};
 
 struct ValueEntry {
   NamedValue value;
+  std::string register_class;
   Comments comments;
   std::size_t line = 0;
 };
@@ -125,6 +126,7 @@ class JsonParser final : public Parser {
     read_object("a value", keys, [&](std::string_view key) {
       if (key == "name") entry.value.name = json_.string(key);
       if (key == "size") entry.value.size = read_size(key);
+      if (key == "class") entry.register_class = json_.string(key);
       read_comments(key, entry.comments);
     });
     if (entry.value.name.empty()) input_.fail(entry.line, "a value needs a \"name\"");
@@ -142,6 +144,17 @@ class JsonParser final : public Parser {
     return operand;
   }
 
+  void read_results(Statement& statement) {
+    read_array("results", statement.results, [&] {
+      ValueEntry entry = read_value(result_keys);
+      if (!entry.register_class.empty() || !statement.result_classes.empty()) {
+        statement.result_classes.resize(statement.results.size());
+        statement.result_classes.push_back(std::move(entry.register_class));
+      }
+      return std::move(entry.value);
+    });
+  }
+
   InstructionEntry read_instruction() {
     InstructionEntry entry{.statement = {}, .line = json_.line()};
     Statement& statement = entry.statement;
@@ -151,9 +164,8 @@ class JsonParser final : public Parser {
       if (key == "operands") read_array(key, statement.operands, [&] { return read_operand(); });
       if (key == "after") read_strings(key, statement.after);
       if (key == "scratch") statement.scratch = read_size(key);
-      if (key == "results") {
-        read_array(key, statement.results, [&] { return read_value(result_keys).value; });
-      }
+      if (key == "latency") statement.latency = read_size(key);
+      if (key == "results") read_results(statement);
       read_comments(key, statement.comments);
     });
     return entry;
@@ -192,7 +204,8 @@ class JsonParser final : public Parser {
       listing.set_footer(block.footer);
     });
     for (const ValueEntry& entry : block.live_ins) {
-      input_.at(entry.line, [&] { listing.add_live_in(entry.value, entry.comments); });
+      input_.at(entry.line,
+                [&] { listing.add_live_in(entry.value, entry.comments, entry.register_class); });
     }
     for (const InstructionEntry& entry : block.instructions) {
       input_.at(entry.line, [&] { listing.add(entry.statement); });

@@ -2,11 +2,9 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cmath>
 
 #include "formats/formats.hpp"
 #include "formats/text.hpp"
-#include "minreg/solve.hpp"
 
 namespace minreg {
 namespace {
@@ -41,13 +39,17 @@ class Members {
   std::string text_;
 };
 
-std::string value_json(std::string_view name, Pressure size, const Comments& comments = {}) {
-  if (size == 1 && comments.above.empty() && comments.beside.empty()) return json_string(name);
+std::string value_json(const Listing& listing, Value value, const Comments& comments = {},
+                       bool defines = true) {
+  const Block& block = listing.block();
   Members members;
-  members.add("name", json_string(name));
-  if (size != 1) members.add("size", std::to_string(size));
+  if (defines && block.size(value) != 1) members.add("size", std::to_string(block.size(value)));
+  if (defines && block.class_of(value) != main_class) {
+    members.add("class", json_string(block.class_name(block.class_of(value))));
+  }
   members.add_comments(comments);
-  return "{" + members.text() + "}";
+  std::string name = json_string(listing.name(value));
+  return members.text().empty() ? name : "{\"name\": " + name + ", " + members.text() + "}";
 }
 
 // Not a JSON number: that could not hold 0x3c00, and other programs would respell 1.50.
@@ -56,15 +58,17 @@ std::string operand_json(const Operand& operand) {
   return operand.constant ? "{\"constant\": " + text + "}" : text;
 }
 
-std::string statement_json(const Statement& statement) {
+std::string statement_json(const Listing& listing, Instruction instruction) {
+  const Statement statement = listing.statement(instruction);
   Members members;
   if (!statement.label.empty()) members.add("label", json_string(statement.label));
-  members.add_list("results", statement.results,
-                   [](const NamedValue& result) { return value_json(result.name, result.size); });
+  members.add_list("results", listing.block().results(instruction),
+                   [&](Value result) { return value_json(listing, result); });
   members.add("opcode", json_string(statement.opcode));
   members.add_list("operands", statement.operands, operand_json);
   members.add_list("after", statement.after, json_string);
   if (statement.scratch != 0) members.add("scratch", std::to_string(statement.scratch));
+  if (statement.latency != 1) members.add("latency", std::to_string(statement.latency));
   members.add_comments(statement.comments);
   return "{" + members.text() + "}";
 }
@@ -72,8 +76,7 @@ std::string statement_json(const Statement& statement) {
 std::string instructions_json(const Listing& listing) {
   std::string text = "[";
   for (Instruction next = 0; next < listing.block().instruction_count(); ++next) {
-    text.append(next == 0 ? "\n        " : ",\n        ") +=
-        statement_json(listing.statement(next));
+    text.append(next == 0 ? "\n        " : ",\n        ") += statement_json(listing, next);
   }
   text += "\n      ]";
   return text;
@@ -96,27 +99,14 @@ void formats::append_json(std::string& text, const Listing& listing) {
   members.add("name", json_string(listing.block().name()));
   members.add_comments(listing.heading());
   members.add_list("in", listing.live_ins(), [&](const Declaration& entry) {
-    return value_json(listing.name(entry.value), listing.block().size(entry.value), entry.comments);
+    return value_json(listing, entry.value, entry.comments);
   });
   members.add("instructions", instructions_json(listing));
   members.add_list("out", listing.live_outs(), [&](const Declaration& entry) {
-    return value_json(listing.name(entry.value), 1, entry.comments);
+    return value_json(listing, entry.value, entry.comments, false);
   });
   members.add_list("footer", listing.footer(), json_string);
   text.append("    {\n      ").append(members.text()).append("\n    }");
-}
-
-std::string result_line(const Result& result, std::string_view file) {
-  const Statistics& counts = result.statistics;
-  return fmt::format(
-      R"({{"block":{},{}"instructions":{},"max_pressure":{},"original_pressure":{},)"
-      R"("lower_bound":{},"status":"{}","seconds":{:.9f},"found_by":{},"proved_by":{},)"
-      R"("nodes":{},"failures":{},"propagations":{},"work":{},"order":[{}]}})",
-      json_string(result.block), file.empty() ? "" : "\"file\":" + json_string(file) + ",",
-      result.order.size(), result.max_pressure, result.original_pressure, result.lower_bound,
-      result.optimal() ? "optimal" : "feasible", std::isfinite(result.seconds) ? result.seconds : 0,
-      json_string(result.found_by), json_string(result.proved_by), counts.nodes, counts.failures,
-      counts.propagations, counts.work, fmt::join(result.order, ","));
 }
 
 }  // namespace minreg

@@ -26,6 +26,7 @@ bool starts_with_label(Words words, bool has_results) {
   }
   if (is_number(words[2])) return false;
   if (tight && words[2] != "=" && (words.size() == 3 || words[3] != ":")) {
+    if (words[2].find('@') != std::string_view::npos) return false;
     throw Error(
         fmt::format("size {} is not a whole number; if {} is a label, put a space after ':'",
                     shown(words[2]), shown(words[0])));
@@ -39,38 +40,45 @@ void refuse_punctuation(Words words, std::string_view where) {
   }
 }
 
-/// The words up to the next `after` or `scratch`, which it drops from `words`.
-Words take_clause(Words& words) {
-  const auto end = std::ranges::find_if(
-      words, [](std::string_view word) { return word == "after" || word == "scratch"; });
+/// The words up to the next clause, which it drops from `words`.
+Words take_clause(Words& words, bool latency_is_name) {
+  const auto end = std::ranges::find_if(words, [&](std::string_view word) {
+    return word == "after" || word == "scratch" || (word == "latency" && !latency_is_name);
+  });
   const Words clause(words.begin(), end);
   words = words.subspan(clause.size());
   return clause;
 }
 
-void parse_clauses(Words words, Statement& statement) {
+void parse_clauses(Words words, bool latency_is_name, Statement& statement) {
   statement.after.clear();
   std::optional<Pressure> scratch;
+  std::optional<Cycles> latency;
   while (!words.empty()) {
-    const bool after = words.front() == "after";
+    const std::string_view keyword = words.front();
     words = words.subspan(1);
-    const Words clause = take_clause(words);
-    if (after) {
+    const Words clause = take_clause(words, latency_is_name);
+    if (keyword == "after") {
       if (clause.empty()) throw Error("'after' needs a label or a value");
       for (const std::string_view word : clause) statement.after.push_back(text_of(word));
-    } else {
-      if (clause.size() != 1 || scratch) throw Error("'scratch' stands once, with one number");
-      scratch = parse_size(clause.front(), "scratch");
+      continue;
     }
+    std::optional<std::int64_t>& number = keyword == "scratch" ? scratch : latency;
+    if (clause.size() != 1 || number) {
+      throw Error(fmt::format("'{}' stands once, with one number", keyword));
+    }
+    number = parse_size(clause.front(), keyword);
   }
   statement.scratch = scratch.value_or(0);
+  statement.latency = latency.value_or(1);
 }
 
-void parse_statement(Words words, const Listing& listing, Statement& statement) {
+void parse_statement(Words words, const Listing& listing, bool latency_is_name,
+                     Statement& statement) {
   const auto equals = std::ranges::find(words, "=");
   const bool has_results = equals != words.end();
   statement.label.clear();
-  statement.results.clear();
+  parse_values({}, statement);
   if (starts_with_label(words, has_results)) {
     refuse_punctuation(words.first(1), "at the start of a line");
     if (is_reserved(words[0])) {
@@ -81,23 +89,26 @@ void parse_statement(Words words, const Listing& listing, Statement& statement) 
   }
   if (has_results) {
     if (equals == words.begin()) throw Error("'=' needs a result before it");
-    parse_values({words.begin(), equals}, statement.results);
+    parse_values({words.begin(), equals}, statement);
     words = {equals + 1, words.end()};
   }
   refuse_punctuation(words, "among the opcode and operands");
-  const Words call = take_clause(words);
-  if (call.empty()) throw Error("the instruction has no opcode");
+  if (words.empty() || words[0] == "after" || words[0] == "scratch") {
+    throw Error("the instruction has no opcode");
+  }
+  const std::string_view opcode = words.front();
+  words = words.subspan(1);
   // Otherwise a coloured keyword or comment would pass for an instruction.
-  if (call.front().find("\x1b[") != std::string_view::npos) {
+  if (opcode.find("\x1b[") != std::string_view::npos) {
     throw Error("the line holds a terminal's colour codes; save the listing without them");
   }
-  statement.opcode = text_of(call.front(), Role::opcode);
+  statement.opcode = text_of(opcode, Role::opcode);
   statement.operands.clear();
-  for (const std::string_view word : call.subspan(1)) {
+  for (const std::string_view word : take_clause(words, latency_is_name)) {
     const bool constant = is_constant(word) && (is_number(word) || !listing.find(word));
     statement.operands.push_back({text_of(word), constant});
   }
-  parse_clauses(words, statement);
+  parse_clauses(words, latency_is_name, statement);
 }
 
 class DagParser final : public Parser {
@@ -170,6 +181,7 @@ class DagParser final : public Parser {
 
   void start_block(std::string name, Comments heading) {
     listing_.emplace(std::move(name));
+    latency_is_name_ = false;
     listing_->set_source(input_.file(), line_);
     listing_->set_heading(std::move(heading));
   }
@@ -185,9 +197,15 @@ class DagParser final : public Parser {
   void add_line() {
     if (!listing_) start_unnamed_block();
     if (starts_with("in") || starts_with("out")) return add_declarations();
-    parse_statement(words_, *listing_, statement_);
+    parse_statement(words_, *listing_, latency_is_name_, statement_);
+    if (statement_.label == "latency") note_names(Words(words_).first(1));
+    if (!statement_.results.empty()) note_names({words_.begin(), std::ranges::find(words_, "=")});
     statement_.comments = take_comments();
     listing_->add(statement_);
+  }
+
+  void note_names(Words defined) {
+    latency_is_name_ = latency_is_name_ || std::ranges::find(defined, "latency") != defined.end();
   }
 
   /// The comment beside the line goes to each of its values; the writer joins them up again.
@@ -195,14 +213,17 @@ class DagParser final : public Parser {
     const bool entry = words_[0] == "in";
     const Words words = Words(words_).subspan(1);
     if (!entry) refuse_punctuation(words, "in 'out', which takes names without sizes");
-    parse_values(words, statement_.results);
+    parse_values(words, statement_);
+    if (entry) note_names(words);
     if (words.empty() && !comments_.beside.empty()) {
       comments_.above.push_back(std::exchange(comments_.beside, {}));
     }
-    for (NamedValue& value : statement_.results) {
+    statement_.result_classes.resize(statement_.results.size());
+    for (std::size_t index = 0; index < statement_.results.size(); ++index) {
+      NamedValue& value = statement_.results[index];
       Comments comments{std::exchange(comments_.above, {}), comments_.beside};
       if (entry) {
-        listing_->add_live_in(value, std::move(comments));
+        listing_->add_live_in(value, std::move(comments), statement_.result_classes[index]);
       } else {
         live_outs_.push_back({std::move(value.name), std::move(comments), line_});
       }
@@ -222,6 +243,7 @@ class DagParser final : public Parser {
   std::size_t line_ = 0;
   std::vector<std::string_view> words_;
   bool read_again_ = false;
+  bool latency_is_name_ = false;
   Comments comments_;
   std::size_t detached_comments_ = 0;
   std::optional<Listing> listing_;

@@ -22,6 +22,10 @@ void end_line(std::string& text, const Comments& comments) {
   text += '\n';
 }
 
+Role role_of_names(const Listing& listing) {
+  return listing.block().has_latencies() ? Role::name_among_latencies : Role::name;
+}
+
 void append_declarations(std::string& text, const Listing& listing, bool entry) {
   std::span<const Declaration> rest = entry ? listing.live_ins() : listing.live_outs();
   while (!rest.empty()) {
@@ -31,7 +35,11 @@ void append_declarations(std::string& text, const Listing& listing, bool entry) 
     do {
       const Value value = rest[count].value;
       text += count > 0 ? ", " : entry ? "in " : "out ";
-      append_value(text, listing.name(value), entry ? listing.block().size(value) : 1);
+      if (entry) {
+        append_values(text, listing, {&value, 1}, role_of_names(listing));
+      } else {
+        append_word(text, listing.name(value), role_of_names(listing));
+      }
       ++count;
     } while (count < rest.size() && count < declarations_per_line &&
              rest[count].comments.above.empty() && rest[count].comments.beside == comments.beside);
@@ -40,30 +48,31 @@ void append_declarations(std::string& text, const Listing& listing, bool entry) 
   }
 }
 
-void append_statement(std::string& text, const Statement& statement) {
+void append_statement(std::string& text, const Listing& listing, Instruction instruction) {
+  const Statement statement = listing.statement(instruction);
+  const Role role = role_of_names(listing);
   append_lines(text, statement.comments.above);
   if (!statement.label.empty()) {
-    append_word(text, statement.label);
+    append_word(text, statement.label, role);
     text += ": ";
   }
-  for (const NamedValue& result : statement.results) {
-    append_value(text, result.name, result.size);
-    text += &result == &statement.results.back() ? " = " : ", ";
-  }
+  append_values(text, listing, listing.block().results(instruction), role);
+  if (!statement.results.empty()) text += " = ";
   append_word(text, statement.opcode, Role::opcode);
   for (const Operand& operand : statement.operands) {
     text += &operand == statement.operands.data() ? " " : ", ";
     if (operand.constant) {
       text += operand.text;
     } else {
-      append_word(text, operand.text);
+      append_word(text, operand.text, role);
     }
   }
   for (const std::string& name : statement.after) {
     text += &name == statement.after.data() ? " after " : ", ";
-    append_word(text, name);
+    append_word(text, name, role);
   }
   if (statement.scratch != 0) text.append(" scratch ").append(std::to_string(statement.scratch));
+  if (statement.latency != 1) text.append(" latency ").append(std::to_string(statement.latency));
   end_line(text, statement.comments);
 }
 
@@ -79,7 +88,7 @@ void append_dag(std::string& text, const Listing& listing) {
   end_line(text, listing.heading());
   append_declarations(text, listing, true);
   for (Instruction next = 0; next < listing.block().instruction_count(); ++next) {
-    append_statement(text, listing.statement(next));
+    append_statement(text, listing, next);
   }
   append_declarations(text, listing, false);
   append_lines(text, listing.footer());

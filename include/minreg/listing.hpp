@@ -43,6 +43,9 @@ struct Statement {
   std::vector<std::string> after{};
   Pressure scratch = 0;
   Comments comments{};
+  /// A name for each result's class, or empty if all are in the main class, whose name is empty.
+  std::vector<std::string> result_classes{};
+  Cycles latency = 1;
 };
 
 /// A value that is declared live on entry or on exit.
@@ -63,7 +66,8 @@ class Listing {
   Listing& operator=(Listing other) noexcept;
   ~Listing();
 
-  Value add_live_in(const NamedValue& value, Comments comments = {});
+  Value add_live_in(const NamedValue& value, Comments comments = {},
+                    std::string_view register_class = {});
   Instruction add(const Statement& statement);
   void add_live_out(std::string_view name, Comments comments = {});
   void rename(std::string name);
