@@ -1,20 +1,21 @@
 """Reorder the nodes of an ONNX model for the lowest peak memory."""
 
 import argparse
-import filecmp
+import logging
 import shlex
-import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import onnx
 from google.protobuf.message import DecodeError
-from onnx.external_data_helper import ExternalDataInfo, uses_external_data
 
 from minreg import Error, Result, algorithms
 from minreg._files import replacing
-from minreg.onnx import UnknownSizeError, _graph, reorder
+from minreg.onnx import UnknownSizeError, reorder
+from minreg.onnx._external import ExternalData
+from minreg.onnx._sizes import log
 
 _FLAGS = {"dims": "--dim {}=N", "shapes": "--shape {}=N,N,...", "sizes": "--size {}=BYTES"}
 
@@ -53,21 +54,21 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _copy_external_data(model: onnx.ModelProto, source: Path, output: Path) -> None:
-    """A model names its data files relative to itself, so they must be next to the output too."""
-    tensors = filter(uses_external_data, _graph.tensors(model.graph))
-    for location in sorted({ExternalDataInfo(tensor).location for tensor in tensors}):
-        if Path(location).is_absolute() or ".." in Path(location).parts:
-            raise Error(f"external data {location!r} lies outside the model's folder")
-        original, copy = source / location, output.parent / location
-        if copy.resolve() == output.resolve():
-            raise Error(f"the output would replace the external data {location!r}")
-        if not copy.exists():
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            with original.open("rb") as data, replacing(copy) as file:
-                shutil.copyfileobj(data, file)
-        elif not copy.samefile(original) and not filecmp.cmp(original, copy, shallow=False):
-            raise Error(f"{copy} exists and differs from this model's external data")
+def _as_flag(option: str, key: str) -> str:
+    return _FLAGS[option].format(shlex.quote(key) if key.isprintable() else repr(key))
+
+
+@contextmanager
+def _notes_shown() -> Iterator[None]:
+    handler, level = logging.StreamHandler(), log.level
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def _summary(result: Result) -> str:
@@ -84,14 +85,14 @@ def _run(arguments: argparse.Namespace) -> None:
         dims=dict(arguments.dim),
         shapes=dict(arguments.shape),
         sizes=dict(arguments.size),
-        data_folder=arguments.input.parent,
+        data_folder=arguments.input,
         time_limit=arguments.time_limit,
         target=arguments.target,
         algorithm=arguments.algorithm,
         threads=arguments.threads,
     )
     if arguments.output is not None:
-        _copy_external_data(model, arguments.input.parent, arguments.output)
+        ExternalData(model, arguments.input).copy_beside(model, arguments.output)
         with replacing(arguments.output) as file:
             file.write(model.SerializeToString())
     print(result.to_json() if arguments.json else _summary(result))
@@ -100,16 +101,16 @@ def _run(arguments: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        _run(arguments)
+        with _notes_shown():
+            _run(arguments)
         return 0
     except KeyboardInterrupt:
         return 130
     except UnknownSizeError as error:
-        key = shlex.quote(error.key) if error.key.isprintable() else repr(error.key)
-        cause = error.message(_FLAGS[error.option].format(key))
+        cause = error._listing(_as_flag)
     except DecodeError:
         cause = "this is not an ONNX model"
-    except (Error, OSError, onnx.checker.ValidationError) as error:
+    except (Error, OSError) as error:
         cause = str(error)
     print(f"{arguments.input}: {cause}", file=sys.stderr)
     return 1

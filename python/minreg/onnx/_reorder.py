@@ -9,7 +9,7 @@ from minreg._errors import Error
 from minreg._files import PathName
 from minreg._solve import Options, Progress, Result, solve
 from minreg.onnx import _graph
-from minreg.onnx._sizes import Sizes
+from minreg.onnx._sizes import tensor_sizes
 
 
 def to_block(
@@ -24,7 +24,8 @@ def to_block(
     """The main graph as a block: one instruction for each node, sizes in bytes, no weights.
 
     `dims` sets symbolic dimensions by name. `shapes` and `sizes` give whole shapes and byte counts
-    for tensors that inference leaves open. `data_folder` holds external data that is not loaded.
+    for tensors that inference leaves open. `data_folder` holds external data that is not loaded;
+    the path of the model's file does as well.
     """
     if not isinstance(model, ModelProto):
         raise TypeError(f"expected an onnx.ModelProto, not {type(model).__name__}")
@@ -32,11 +33,11 @@ def to_block(
         raise Error("the model has no graph")
     graph = model.graph
     _graph.check_definitions(graph)
-    folder = None if data_folder is None else Path(data_folder)
-    size = Sizes(model, dims or {}, shapes or {}, sizes or {}, folder)
+    data_path = None if data_folder is None else Path(data_folder)
+    size = tensor_sizes(model, dims or {}, shapes or {}, sizes or {}, data_path)
     weights = _graph.weights(graph)
     kept = [value.name for value in graph.output if value.name not in weights]
-    used = {name for node in graph.node for name in _graph.reads(node)}.union(kept)
+    used = _graph.used(graph)
 
     block = Block(graph.name or "model")
     for value in graph.input:
@@ -44,8 +45,7 @@ def to_block(
             block.add_live_in(value.name, size[value.name])
     positions = _graph.sorted_positions(graph)
     for node in (graph.node[position] for position in positions):
-        is_weight = _graph.is_standard(node, "Constant")
-        results = {name: 0 if is_weight else size[name] for name in _graph.outputs(node)}
+        results = {name: size[name] for name in _graph.outputs(node)}
         operands = [name for name in _graph.reads(node) if name not in weights]
         # An operator holds its inputs and its outputs at once.
         block.add(node.op_type, operands, results, scratch=sum(results.values()))
@@ -76,5 +76,8 @@ def reorder(
     copy = ModelProto()
     copy.CopyFrom(model)
     _graph.permute(copy.graph, cast(list[int], result.node_order))
-    _graph.sort_bodies(copy.graph)
+    _graph.tidy_bodies(copy.graph)
+    for function in copy.functions:
+        _graph.permute(function, _graph.sorted_positions(function))
+        _graph.tidy_bodies(function)
     return copy, result
