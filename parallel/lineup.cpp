@@ -1,7 +1,10 @@
 #include "parallel/lineup.hpp"
 
 #include "parallel/threads.hpp"
-#include "search/members.hpp"
+#include "search/anytime/fast.hpp"
+#include "search/anytime/members.hpp"
+#include "search/bounds/members.hpp"
+#include "search/exact/members.hpp"
 
 namespace minreg {
 namespace {
@@ -91,9 +94,9 @@ void Lineup::add_landmarks(const Problem& problem) {
   const std::size_t count =
       std::min<std::size_t>(memory / (2 * least_each), std::max(2U, threads_ / 2));
   for (std::size_t index = 0; index < count; ++index) {
-    portfolio_.add(
-        landmark_bound(problem, end_for(index), random_.next(), memory / count - least_each),
-        index < 2 ? landmark_weight : 0, landmark_delay_per_extent * extent);
+    portfolio_.add(landmark_bound(problem, end_for(index), random_.next(),
+                                  memory / count - least_each, improve_window),
+                   index < 2 ? landmark_weight : 0, landmark_delay_per_extent * extent);
   }
 }
 

@@ -4,7 +4,8 @@
 
 #include "parallel/lineup.hpp"
 #include "search/anytime/fast.hpp"
-#include "search/members.hpp"
+#include "search/bounds/members.hpp"
+#include "search/exact/members.hpp"
 #include "search/reductions/reduction.hpp"
 
 namespace minreg {

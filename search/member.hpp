@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 
+#include "dag/dependences.hpp"
 #include "minreg/solve.hpp"
 #include "search/budget.hpp"
 
@@ -44,5 +46,17 @@ class Member {
   /// Works until it has a finding or `budget` is exhausted, charging `budget` as it goes.
   virtual Findings run(const Standing& standing, Budget& budget) = 0;
 };
+
+/// The next limit to refute on the way up from the lower bound.
+[[nodiscard]] inline Pressure next_ascent(const Standing& standing) {
+  // Steps of one would never end on sizes in bytes.
+  const Pressure stride = standing.upper / 512;
+  return std::min(standing.limit,
+                  standing.lower + std::max(stride, (standing.limit - standing.lower) / 8));
+}
+
+[[nodiscard]] inline std::string name_of(Direction direction) {
+  return direction == Direction::forward ? "forward" : "backward";
+}
 
 }  // namespace minreg

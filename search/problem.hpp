@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "search/moves.hpp"
-#include "search/reductions/fusion.hpp"
+#include "search/reduced.hpp"
 
 namespace minreg {
 

@@ -1,5 +1,5 @@
 #include "search/anytime/beam.hpp"
-#include "search/members.hpp"
+#include "search/anytime/members.hpp"
 
 namespace minreg {
 namespace {

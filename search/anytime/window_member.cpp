@@ -2,7 +2,7 @@
 // so it is a small problem of its own, which the reductions and a beam often solve outright.
 
 #include "search/anytime/beam.hpp"
-#include "search/members.hpp"
+#include "search/anytime/members.hpp"
 #include "search/reductions/reduction.hpp"
 #include "search/timeline.hpp"
 

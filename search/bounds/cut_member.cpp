@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
+#include "search/bounds/members.hpp"
 #include "search/bounds/step_cuts.hpp"
-#include "search/members.hpp"
 
 namespace minreg {
 namespace {

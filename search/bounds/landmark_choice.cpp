@@ -1,7 +1,5 @@
 #include "search/bounds/landmark_choice.hpp"
 
-#include "search/anytime/fast.hpp"
-
 namespace minreg {
 namespace {
 
@@ -64,8 +62,8 @@ Pressure cost_of_inserting(Landmarks& landmarks, std::span<const Landmark> path,
 }  // namespace
 
 std::optional<Timeline> fill_in(Landmarks& landmarks, std::span<const Landmark> path,
-                                NodeOrder guide, Pressure limit, Techniques techniques,
-                                Budget& budget) {
+                                NodeOrder guide, Pressure limit, ImproveWindow improve,
+                                Techniques techniques, Budget& budget) {
   const Network& network = landmarks.network();
   const std::vector<LandmarkSet> states = states_along(path);
   // A node's stage counts the cheapest prefixes, taken forward in time, that come before it.
@@ -87,7 +85,7 @@ std::optional<Timeline> fill_in(Landmarks& landmarks, std::span<const Landmark> 
     window.begin = window.end;
     while (window.end < order.size() && stage[order[window.end]] == stage[order[window.begin]])
       ++window.end;
-    if (timeline.peak(window) > limit) improve_window(timeline, window, limit, techniques, budget);
+    if (timeline.peak(window) > limit) improve(timeline, window, limit, techniques, budget);
   }
   return timeline;
 }

@@ -7,7 +7,7 @@
 
 #include "search/bounds/landmark_choice.hpp"
 #include "search/bounds/landmark_search.hpp"
-#include "search/members.hpp"
+#include "search/bounds/members.hpp"
 
 namespace minreg {
 namespace {
@@ -17,8 +17,12 @@ constexpr Ticks first_patience = 5'000'000;
 class LandmarkMember final : public Member {
  public:
   LandmarkMember(const Problem& problem, Direction direction, std::uint64_t seed,
-                 std::size_t memory_limit)
-      : problem_(problem), direction_(direction), random_(seed), memory_limit_(memory_limit) {}
+                 std::size_t memory_limit, ImproveWindow improve)
+      : problem_(problem),
+        direction_(direction),
+        random_(seed),
+        memory_limit_(memory_limit),
+        improve_(improve) {}
 
   [[nodiscard]] std::string name() const override { return "landmarks-" + name_of(direction_); }
 
@@ -84,7 +88,8 @@ class LandmarkMember final : public Member {
   void refine(const Standing& standing, Findings& findings, Budget& budget) {
     Landmarks& landmarks = state_->landmarks;
     const auto path = state_->search.path();
-    const auto filled = fill_in(landmarks, path, guide_, limit_, problem_.techniques(), budget);
+    const auto filled =
+        fill_in(landmarks, path, guide_, limit_, improve_, problem_.techniques(), budget);
     if (!filled) return;
     if (filled->peak() < standing.upper)
       findings.order = problem_.reduced().expand(filled->order());
@@ -106,6 +111,7 @@ class LandmarkMember final : public Member {
   Direction direction_;
   Random random_;
   std::size_t memory_limit_;
+  ImproveWindow improve_;
   std::unique_ptr<State> state_;
   std::shared_ptr<const Order> guide_source_;
   NodeOrder guide_;
@@ -119,8 +125,9 @@ class LandmarkMember final : public Member {
 }  // namespace
 
 std::unique_ptr<Member> landmark_bound(const Problem& problem, Direction direction,
-                                       std::uint64_t seed, std::size_t memory_limit) {
-  return std::make_unique<LandmarkMember>(problem, direction, seed, memory_limit);
+                                       std::uint64_t seed, std::size_t memory_limit,
+                                       ImproveWindow improve) {
+  return std::make_unique<LandmarkMember>(problem, direction, seed, memory_limit, improve);
 }
 
 }  // namespace minreg

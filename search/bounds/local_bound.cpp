@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "search/members.hpp"
+#include "search/bounds/members.hpp"
 
 namespace minreg {
 

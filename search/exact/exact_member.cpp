@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "search/members.hpp"
+#include "search/exact/members.hpp"
 
 namespace minreg {
 namespace {

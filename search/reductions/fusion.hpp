@@ -2,26 +2,9 @@
 
 #include <utility>
 
-#include "search/network.hpp"
+#include "search/reduced.hpp"
 
 namespace minreg {
-
-/// A network with the same optimum as a larger one, and the way back.
-struct Reduced {
-  /// Nothing fused yet.
-  explicit Reduced(Network whole);
-  Reduced(Network smaller, Rows<Node> its_parts)
-      : network(std::move(smaller)), parts(std::move(its_parts)) {}
-
-  /// The order of the larger network that `order` stands for. It has the same peak.
-  [[nodiscard]] NodeOrder expand(std::span<const Node> order) const;
-  /// A valid order of this network that follows one of the larger network as far as it can.
-  [[nodiscard]] NodeOrder project(std::span<const Node> order) const;
-
-  Network network;
-  /// For each node, the nodes of the larger network that it runs.
-  Rows<Node> parts;
-};
 
 /// The fused runs and added edges that one pass of the reductions decides on.
 class Fusion {

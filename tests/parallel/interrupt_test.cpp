@@ -3,7 +3,10 @@
 #include <gtest/gtest.h>
 
 #include "cp/members/members.hpp"
-#include "search/members.hpp"
+#include "search/anytime/fast.hpp"
+#include "search/anytime/members.hpp"
+#include "search/bounds/members.hpp"
+#include "search/exact/members.hpp"
 #include "tests/search/support.hpp"
 
 namespace minreg::test {
@@ -30,7 +33,7 @@ std::vector<std::unique_ptr<Member>> every_member(const Block& block, const Prob
     all.push_back(descending_search(problem, direction, {.table = &table}));
     all.push_back(ascending_search(problem, direction, {.table = &table}, std::nullopt));
     all.push_back(widening_beam(problem, direction, 0, memory));
-    all.push_back(landmark_bound(problem, direction, 0, memory));
+    all.push_back(landmark_bound(problem, direction, 0, memory, improve_window));
   }
   return all;
 }

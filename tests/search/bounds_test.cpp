@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "search/members.hpp"
+#include "search/anytime/fast.hpp"
+#include "search/bounds/members.hpp"
 #include "tests/search/support.hpp"
 
 namespace minreg::test {
@@ -56,7 +57,8 @@ TEST(Landmarks, AloneProveTheExhaustiveOptimum) {
     const Pressure optimum = exhaustive_optimum(block);
     for (const Direction direction : both_ends) {
       const Standing end = run_alone(
-          block, *landmark_bound(problem, direction, seed, seed % 3 == 0 ? 1 : 1U << 20U));
+          block,
+          *landmark_bound(problem, direction, seed, seed % 3 == 0 ? 1 : 1U << 20U, improve_window));
       ASSERT_EQ(end.lower, optimum) << describe(block);
       ASSERT_EQ(end.upper, optimum) << describe(block);
     }
@@ -72,7 +74,8 @@ TEST(Landmarks, AgreeWithTheExactSearchOnLongerBlocks) {
     const Pressure optimum =
         run_alone(block, *descending_search(problem, Direction::backward, {.table = &table})).upper;
     for (const Direction direction : both_ends) {
-      const Standing end = run_alone(block, *landmark_bound(problem, direction, seed, 1U << 20U));
+      const Standing end =
+          run_alone(block, *landmark_bound(problem, direction, seed, 1U << 20U, improve_window));
       ASSERT_EQ(end.lower, optimum) << describe(block);
       ASSERT_EQ(end.upper, optimum) << describe(block);
     }

@@ -1,0 +1,18 @@
+#pragma once
+
+// The portfolio members that improve the order. What they get by reference must outlive them.
+
+#include "search/member.hpp"
+#include "search/problem.hpp"
+
+namespace minreg {
+
+/// Ever wider beams, with new tie-breaks each time.
+[[nodiscard]] std::unique_ptr<Member> widening_beam(const Problem& problem, Direction direction,
+                                                    std::uint64_t seed, std::size_t memory_limit);
+
+/// Solves stretches of the best order again.
+[[nodiscard]] std::unique_ptr<Member> window_search(const Problem& problem, std::uint64_t seed,
+                                                    std::size_t memory_limit);
+
+}  // namespace minreg
