@@ -4,56 +4,18 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <utility>
 #include <vector>
 
-#include "dag/random.hpp"
+#include "bench/generated_code.hpp"
 
 namespace minreg::bench {
 namespace {
-
-using Values = std::vector<Value>;
-
-/// A block under construction, in which each instruction has one result.
-struct Sketch {
-  Value op(Values operands = {}, Pressure size = 1) {
-    return block.results(block.add({.operands = std::move(operands), .result_sizes = {size}}))[0];
-  }
-  Values loads(std::size_t count) {
-    Values values(count);
-    for (Value& value : values) value = op();
-    return values;
-  }
-  void store(Values values) { block.add({.operands = std::move(values)}); }
-  void store_each(const Values& values) {
-    for (const Value value : values) store({value});
-  }
-  /// One of the last `window` values.
-  Value recent(std::size_t window) {
-    const std::size_t count = block.value_count();
-    return static_cast<Value>(count - 1 - random.below(std::min(window, count)));
-  }
-  Value take_any(Values& values) {
-    std::swap(values[random.below(values.size())], values.back());
-    const Value value = values.back();
-    values.pop_back();
-    return value;
-  }
-  [[nodiscard]] std::size_t count() const { return block.instruction_count(); }
-
-  Random random;
-  Block block{};
-};
 
 using Sizes = Pressure (*)(Random&);
 Pressure unit(Random&) { return 1; }
 Pressure small(Random& random) { return 1 + random.below(16); }
 Pressure huge(Random& random) { return (Pressure{1} << 32) + random.below(Pressure{1} << 35); }
-
-std::size_t square_root(std::size_t number) {
-  return std::max<std::size_t>(1, static_cast<std::size_t>(std::sqrt(number)));
-}
 
 template <Sizes sizes>
 void tree(Sketch& sketch, std::size_t size) {
@@ -303,6 +265,9 @@ constexpr auto table = std::to_array<Generator>({
     {"huge-tree", "a tree of random sizes above 2^32", make<tree<huge>>},
     {"huge-series-parallel", "series-parallel, of random sizes above 2^32",
      make<series_parallel<huge>>},
+    {"jacobian", "a chain of steps, and its derivative by each input", make<jacobian>},
+    {"reactions", "reaction rates, each summed into a few species", make<reactions>},
+    {"reductions", "three sums of products over shared chunks", make<shared_reductions>},
 });
 
 }  // namespace

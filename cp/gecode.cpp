@@ -28,8 +28,9 @@ void post_pressure(Gecode::Home& home, const Block& block, cp::Posting posting,
                    std::string_view name) {
   require_positions(block, posting.positions);
   const cp::PressurePropagator& propagator = cp::find_propagator(name);
-  cp::require_total(block, propagator.largest_total,
-                    fmt::format("the {} propagator", propagator.name));
+  if (propagator.stock) {
+    cp::require_total(cp::pressure_ceiling(block), fmt::format("the {} propagator", name));
+  }
   if (posting.limit < 0) home.fail();
   Gecode::dom(home, posting.positions, 0, std::max(posting.positions.size() - 1, 0));
   if (home.failed()) return;
@@ -55,7 +56,7 @@ void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& p
 
 void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
               const Gecode::IntVar& limit, std::string_view propagator) {
-  cp::require_total(block, cp::largest_gecode_integer, "a Gecode variable");
+  cp::require_total(cp::pressure_ceiling(block), "a Gecode variable");
   if (Gecode::same(positions, limit)) throw Error("the limit is also a position variable");
   Gecode::rel(home, limit, Gecode::IRT_GQ, 0);
   post_pressure(home, block, {nullptr, positions, max_total_size, limit}, propagator);

@@ -83,7 +83,7 @@ void Search::ask(Pressure limit, Guide guide) {
   guide_ = std::move(guide);
 }
 
-Search::Verdict Search::run(Budget& budget, std::uint64_t most_failures) {
+Search::Verdict Search::run(Budget& budget, std::uint64_t most_failures) try {
   if (limit_ < 0) return Verdict::refuted;
   problem_->meter.attach(&budget);
   if (!engine_) engine_ = std::make_unique<Engine>(build_root(), commit_distance_);
@@ -109,6 +109,8 @@ Search::Verdict Search::run(Budget& budget, std::uint64_t most_failures) {
   // An interrupt fails Spaces to get out of their propagation, so running out proves nothing then.
   if (overfull || budget.interrupted()) return Verdict::abandoned;
   return engine_->dfs->stopped() ? Verdict::paused : Verdict::refuted;
+} catch (const Gecode::Exception& fault) {
+  throw Error(std::string("Gecode cannot search the block: ") + fault.what());
 }
 
 std::unique_ptr<ScheduleSpace> Search::build_root() {

@@ -1,8 +1,9 @@
 #include "parallel/lineup.hpp"
 
 #include "parallel/threads.hpp"
-#include "search/anytime/fast.hpp"
+#include "search/anytime/greedy.hpp"
 #include "search/anytime/members.hpp"
+#include "search/anytime/tournament.hpp"
 #include "search/bounds/members.hpp"
 #include "search/exact/members.hpp"
 
@@ -14,31 +15,39 @@ Direction end_for(std::size_t index) {
 }
 
 // Percentages of the memory. What they leave covers the allocator's waste.
-constexpr std::size_t table_memory = 40;
+constexpr std::size_t table_memory = 35;
+constexpr std::size_t annealing_memory = 5;
 constexpr std::size_t exact_memory = 20;
 constexpr std::size_t beam_memory = 9;
 constexpr std::size_t landmark_memory = 10;
 constexpr std::size_t gecode_memory = 8;
 constexpr std::size_t gecode_memory_alone = 80;
 
-// Shares of the time.
+// Shares of the time, before any progress.
 constexpr unsigned descending_weight = 24;
 constexpr unsigned ascending_weight = 4;
 constexpr unsigned beam_weight = 6;
 constexpr unsigned window_weight = 16;
+constexpr unsigned annealing_weight = 20;
 constexpr unsigned landmark_weight = 48;
 constexpr unsigned cut_weight = 24;
+constexpr unsigned lns_weight = 4;
 constexpr unsigned gecode_weight = 1;
 
 constexpr std::size_t cut_bytes_per_extent = 64;
 constexpr std::size_t largest_extent_for_landmarks = 300'000;
-// A step of the landmark search takes many flows and cannot pause, so the others go first.
-constexpr Ticks landmark_delay_per_extent = 200;
+constexpr Ticks annealing_delay_per_node = 500;
 constexpr std::size_t largest_searchable = 30'000;
 constexpr Ticks first_slice = 20'000;
 constexpr Ticks longest_slice = 200'000;
 constexpr std::size_t round_table_bytes = std::size_t{1} << 20U;
 constexpr std::size_t bytes_released_per_microsecond = 8'000;
+
+// A step of the landmark search takes many flows and cannot pause, and a Gecode tree takes long to
+// set up. Both grow faster than the block, so on a large one the others go first.
+Ticks delay_of_heavy_members(std::size_t extent) {
+  return extent * std::min<Ticks>(200 + extent * 3 / 10, 4000);
+}
 
 }  // namespace
 
@@ -71,7 +80,7 @@ void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
   const std::size_t extent = problem.network().extent();
   if (has(Technique::cut_bound) &&
       extent * cut_bytes_per_extent <= percent_of_memory(exact_memory)) {
-    portfolio_.add(cut_bound(problem), cut_weight);
+    portfolio_.add(cut_bound(problem), {cut_weight});
   }
   if (has(Technique::landmarks)) add_landmarks(problem);
   const std::size_t memory_each = percent_of_memory(beam_memory) / 3;
@@ -79,11 +88,23 @@ void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
     add_exact_searches(problem);
     for (std::size_t index = 0; index < 2 && has(Technique::beam); ++index) {
       portfolio_.add(widening_beam(problem, end_for(index), random_.next(), memory_each),
-                     beam_weight);
+                     {beam_weight});
     }
   }
+  if (has(Technique::annealing)) add_annealing(problem);
   if (has(Technique::windows))
-    portfolio_.add(window_search(problem, random_.next(), memory_each), window_weight);
+    portfolio_.add(window_search(problem, random_.next(), memory_each), {window_weight});
+}
+
+void Lineup::add_annealing(const Problem& problem) {
+  const Network& network = problem.network();
+  const std::size_t room = percent_of_memory(annealing_memory) / (Tournament::bytes(network) + 1);
+  const Portfolio::Claim claim{.weight = annealing_weight,
+                               .delay = annealing_delay_per_node * network.size(),
+                               .credit = 2 * delay_of_heavy_members(network.extent())};
+  for (std::size_t index = 0; index < std::min<std::size_t>(room, threads_); ++index) {
+    portfolio_.add(annealing_search(problem, random_.next()), claim);
+  }
 }
 
 void Lineup::add_landmarks(const Problem& problem) {
@@ -96,7 +117,7 @@ void Lineup::add_landmarks(const Problem& problem) {
   for (std::size_t index = 0; index < count; ++index) {
     portfolio_.add(landmark_bound(problem, end_for(index), random_.next(),
                                   memory / count - least_each, improve_window),
-                   index < 2 ? landmark_weight : 0, landmark_delay_per_extent * extent);
+                   {index < 2 ? landmark_weight : 0, delay_of_heavy_members(extent)});
   }
 }
 
@@ -110,10 +131,10 @@ void Lineup::add_exact_searches(const Problem& problem) {
     if (index >= 2 || plan_.options.seed != 0) sharing.seed = random_.next();
     if (index / 2 == 1) {
       portfolio_.add(ascending_search(problem, end_for(index), sharing, plan_.options.target),
-                     ascending_weight);
+                     {ascending_weight});
     } else {
       portfolio_.add(descending_search(problem, end_for(index), sharing),
-                     index < 2 ? descending_weight : 0);
+                     {index < 2 ? descending_weight : 0});
     }
   }
 }
@@ -124,15 +145,27 @@ DepthFirst::Sharing Lineup::next_sharing() {
   return {.table = &round_tables_.emplace_back(bytes), .others = &table_};
 }
 
-void Lineup::add_gecode() {
+void Lineup::add_gecode(const Problem* problem, Pressure limit) {
   const bool alone = plan_.algorithm == Plan::Algorithm::cp;
   const cp::Setup setup{
       .options = plan_.options.cp,
       .techniques = plan_.techniques,
       .seed = plan_.options.seed,
       .memory_limit = percent_of_memory(alone ? gecode_memory_alone : gecode_memory),
-      .repeatable = in_rounds_};
-  for (auto& member : cp::members(block_, setup)) portfolio_.add(std::move(member), gecode_weight);
+      .repeatable = in_rounds_,
+      .limit = limit,
+      .neighbourhood_searches = alone ? threads_ : 1};
+  if (problem != nullptr && cp::Fused::fits(block_, problem->network())) {
+    fused_.emplace(block_, problem->reduced());
+    if (!cp::misfit(fused_->block(), setup).empty()) fused_.reset();
+  }
+  for (auto& member : cp::members(fused_ ? fused_->block() : block_, setup)) {
+    const bool is_tree = member->name() != cp::lns_name;
+    Portfolio::Claim claim{is_tree ? gecode_weight : lns_weight};
+    if (is_tree && !alone) claim.delay = delay_of_heavy_members(problem->network().extent());
+    portfolio_.add(fused_ ? cp::on_behalf_of(*fused_, std::move(member)) : std::move(member),
+                   claim);
+  }
 }
 
 void Lineup::run() {

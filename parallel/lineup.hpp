@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "cp/members/fused.hpp"
 #include "parallel/plan.hpp"
 #include "parallel/portfolio.hpp"
 #include "search/exact/depth_first.hpp"
@@ -21,7 +22,8 @@ class Lineup {
 
   /// `refuted` holds what earlier searches of `problem`, which must outlive the lineup, have shown.
   void add_searches(const Problem& problem, RefutedTable& refuted);
-  void add_gecode();
+  /// Without a `problem`, they search the block as it is.
+  void add_gecode(const Problem* problem, Pressure limit);
 
   /// Runs the members on the plan's threads until the solve is over.
   void run();
@@ -29,6 +31,7 @@ class Lineup {
   void run(const Portfolio::ForEach& for_each);
 
  private:
+  void add_annealing(const Problem& problem);
   void add_landmarks(const Problem& problem);
   void add_exact_searches(const Problem& problem);
   [[nodiscard]] DepthFirst::Sharing next_sharing();
@@ -46,6 +49,7 @@ class Lineup {
   RefutedTable table_;
   std::deque<RefutedTable> round_tables_;
   std::unique_ptr<BusyPrefixes> busy_;
+  std::optional<cp::Fused> fused_;
   Portfolio portfolio_;
 };
 

@@ -3,10 +3,19 @@
 #include <algorithm>
 
 namespace minreg {
+namespace {
 
-void Portfolio::add(std::unique_ptr<Member> member, unsigned weight, Ticks head_start_of_others) {
+/// A share grows by at most so many weights, and by half that at a recent gain of `halfway_gain`.
+constexpr double most_growth = 64;
+constexpr double halfway_gain = 0.8;
+/// A better order is of use at once, and a better bound only at the end.
+constexpr double worth_of_bound = 0.25;
+
+}  // namespace
+
+void Portfolio::add(std::unique_ptr<Member> member, const Claim& claim) {
   std::string name = member->name();
-  seats_.push_back({std::move(member), std::move(name), weight, head_start_of_others});
+  seats_.push_back({std::move(member), std::move(name), claim, static_cast<double>(claim.credit)});
 }
 
 std::optional<Standing> Portfolio::open_standing() const {
@@ -16,8 +25,8 @@ std::optional<Standing> Portfolio::open_standing() const {
 }
 
 std::optional<Portfolio::Slice> Portfolio::take_slice() {
-  const auto turn = [](const Seat& seat) {
-    return std::pair(seat.weight == 0, seat.spent / std::max(seat.weight, 1U));
+  const auto turn = [&](const Seat& seat) {
+    return std::tuple(seat.claim.weight == 0, seat.claim.delay > age_, seat.clock);
   };
   const Ticks left = limits_.work - std::min(limits_.work - 1, board_.spent());
   const std::scoped_lock lock(mutex_);
@@ -27,8 +36,17 @@ std::optional<Portfolio::Slice> Portfolio::take_slice() {
   }
   if (next == nullptr) return std::nullopt;
   next->taken = true;
+  // A late starter joins the others where they are, and does not catch up.
+  now_ = next->clock = next->spent == 0 ? now_ : next->clock;
   const Ticks length = std::clamp(next->spent / 2, limits_.first_slice, limits_.longest_slice);
   return Slice{next, Budget(std::min(length, left), &interrupt_)};
+}
+
+// A gain counts for half when the portfolio is twice as old, whatever the scale of the block. The
+// share is capped, since a search shows no progress until the moment of its proof.
+double Portfolio::share(const Seat& seat) const {
+  const double recent = seat.gains / static_cast<double>(age_);
+  return std::max(seat.claim.weight, 1U) * (1 + most_growth * recent / (recent + halfway_gain));
 }
 
 void Portfolio::give_back(Slice& slice) {
@@ -36,11 +54,14 @@ void Portfolio::give_back(Slice& slice) {
   const bool retired = slice.findings.retired;
   // Even an idle slice counts, so that work limits end and other members get their turn.
   const Ticks spent = slice.budget.spent() + 20;
-  board_.post(seat.name, std::move(slice.findings), spent);
+  const Scoreboard::Gain gain = board_.post(seat.name, std::move(slice.findings), spent);
   if (board_.settled()) interrupt_.raise();
   if (retired) seat.member.reset();
   const std::scoped_lock lock(mutex_);
+  age_ += spent;
+  seat.gains += (gain.order + worth_of_bound * gain.bound) * static_cast<double>(age_);
   seat.spent += spent;
+  seat.clock += static_cast<double>(spent) / share(seat);
   seat.retired = retired;
   seat.taken = false;
 }

@@ -38,7 +38,7 @@ Pressure Scoreboard::validated_pressure(std::string_view member, const Order& or
   }
 }
 
-void Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
+Scoreboard::Gain Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
   const Pressure pressure =
       findings.order ? validated_pressure(member, *findings.order) : INT64_MAX;
   const std::scoped_lock lock(mutex_);
@@ -49,6 +49,11 @@ void Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
 
   const bool found = findings.order && pressure < result_.max_pressure;
   const bool proved = findings.lower > result_.lower_bound;
+  const auto part = [whole = std::max<Pressure>(result_.max_pressure, 1)](Pressure step) {
+    return static_cast<double>(std::max<Pressure>(step, 0)) / static_cast<double>(whole);
+  };
+  const Gain gain{part(result_.max_pressure - pressure),
+                  part(findings.lower - result_.lower_bound)};
   if (found) {
     best_ = std::make_shared<const Order>(*std::move(findings.order));
     result_.max_pressure = pressure;
@@ -60,6 +65,7 @@ void Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
     result_.bound_reason = std::move(findings.reason);
   }
   if (found || proved) report(member);
+  return gain;
 }
 
 void Scoreboard::offer(std::string_view member, Order order) {

@@ -18,8 +18,13 @@ class Scoreboard {
   [[nodiscard]] std::optional<Standing> standing() const;
   [[nodiscard]] bool settled() const { return !standing(); }
 
+  /// How far the order and the bound have moved, as parts of the pressure before.
+  struct Gain {
+    double order = 0;
+    double bound = 0;
+  };
   /// Keeps what is better than the standing. Throws std::logic_error if the findings are wrong.
-  void post(std::string_view member, Findings findings, Ticks spent = 0);
+  Gain post(std::string_view member, Findings findings, Ticks spent = 0);
   void offer(std::string_view member, Order order);
   [[nodiscard]] Ticks spent() const;
 

@@ -3,7 +3,8 @@
 #include <fmt/core.h>
 
 #include "parallel/lineup.hpp"
-#include "search/anytime/fast.hpp"
+#include "search/anytime/greedy.hpp"
+#include "search/anytime/tournament.hpp"
 #include "search/bounds/members.hpp"
 #include "search/exact/members.hpp"
 #include "search/reductions/reduction.hpp"
@@ -30,6 +31,11 @@ constexpr std::size_t reach_when_huge = 256;
 // A larger block starts with a list scheduler, which gives it an order soonest.
 constexpr std::size_t largest_small = 512;
 
+// What `fast` spends on annealing. Beyond the first instructions each adds a small part of that.
+constexpr Ticks annealing_ticks_per_instruction = 1000;
+constexpr std::size_t fully_annealed = 8192;
+constexpr std::size_t annealed_part_beyond = 16;
+
 class Solve {
  public:
   Solve(const Block& block, const Plan& plan)
@@ -37,7 +43,11 @@ class Solve {
 
   Result run() {
     if (plan_.algorithm == Plan::Algorithm::cp) {
-      cp::require_fit(block_, {plan_.options.cp, plan_.techniques, 0, plan_.memory_limit, false});
+      const std::string misfit = cp::misfit(block_, {.options = plan_.options.cp,
+                                                     .techniques = plan_.techniques,
+                                                     .memory_limit = plan_.memory_limit,
+                                                     .limit = board_.result().original_pressure});
+      if (!misfit.empty()) throw Error(misfit);
     }
     if (plan_.techniques.has(Technique::local_bound))
       board_.post("local-bound", local_bound(block_));
@@ -51,13 +61,40 @@ class Solve {
     const std::size_t base = checked_base_memory();
     memory_ =
         std::max(plan_.memory_limit - std::min(base, plan_.memory_limit), plan_.memory_limit / 16);
-    Interrupt interrupt(deadline(base), plan_.options.stop);
-    if (!interrupt.due())
-      plan_.algorithm == Plan::Algorithm::cp ? run_gecode(interrupt) : run_searches(interrupt);
+    interrupt_.emplace(deadline(base), plan_.options.stop);
+    for (const Stage stage : stages()) {
+      const std::optional<Standing> standing = board_.standing();
+      if (!standing || interrupt_->due()) break;
+      (this->*stage)(*standing);
+    }
     return board_.result();
   }
 
  private:
+  using Stage = void (Solve::*)(const Standing&);
+
+  [[nodiscard]] std::span<const Stage> stages() const {
+    using S = Solve;
+    static constexpr std::array small_search{&S::reduce_lightly, &S::greedy, &S::opening,
+                                             &S::reduce_fully,   &S::greedy, &S::opening,
+                                             &S::portfolio};
+    static constexpr std::array large_search{&S::cluster,        &S::reduce_fully, &S::greedy,
+                                             &S::compare_starts, &S::sweep,        &S::opening,
+                                             &S::portfolio};
+    static constexpr std::array small_fast{&S::reduce_lightly, &S::greedy, &S::cluster, &S::sweep};
+    static constexpr std::array large_fast{&S::cluster, &S::reduce_fully, &S::greedy, &S::anneal,
+                                           &S::sweep};
+    static constexpr std::array gecode{&S::list_schedulers, &S::reduce_fully, &S::compare_starts,
+                                       &S::portfolio};
+    static constexpr std::array matrix{&S::list_schedulers, &S::portfolio};
+    using Stages = std::span<const Stage>;
+    const bool small = block_.instruction_count() <= largest_small;
+    if (plan_.options.cp.model == "matrix" && plan_.algorithm == Plan::Algorithm::cp) return matrix;
+    if (plan_.algorithm == Plan::Algorithm::cp) return gecode;
+    if (plan_.algorithm == Plan::Algorithm::fast) return small ? Stages(small_fast) : large_fast;
+    return small ? Stages(small_search) : large_search;
+  }
+
   [[nodiscard]] std::size_t checked_base_memory() const {
     const std::size_t base = base_memory(block_);
     if (base > plan_.options.memory_limit) {
@@ -75,53 +112,18 @@ class Solve {
                most_pass_time_per_kibibyte * static_cast<std::int64_t>(base >> 10U));
   }
 
-  void run_list_schedulers(std::initializer_list<std::string_view> names,
-                           const Interrupt& interrupt) {
+  void run_list_schedulers(std::initializer_list<std::string_view> names) {
     const Dependences dependences(block_);
     for (const std::string_view name : names) {
-      if (board_.settled() || interrupt.due()) return;
-      const auto scheduler = std::ranges::find(list_schedulers(), name, &ListScheduler::name);
+      if (board_.settled() || interrupt_->due()) return;
+      const auto scheduler =
+          std::ranges::find(minreg::list_schedulers(), name, &ListScheduler::name);
       board_.offer(name, scheduler->schedule(block_, dependences));
     }
   }
-
-  void run_gecode(Interrupt& interrupt) {
-    run_list_schedulers({"cluster", "su", "su-reduce", "su-adjust", "cluster-adjust"}, interrupt);
-    if (board_.settled() || interrupt.due()) return;
-    Lineup lineup(block_, plan_, board_, interrupt, memory_);
-    lineup.add_gecode();
-    lineup.run();
-  }
-
-  void run_searches(Interrupt& interrupt) {
-    const bool fast_only = plan_.algorithm == Plan::Algorithm::fast;
-    const bool small = block_.instruction_count() <= largest_small;
-    if (!small && !fast_only) run_list_schedulers({"cluster"}, interrupt);
-    if (board_.settled() || interrupt.due()) return;
-    Network whole = whole_network();
-    if (small && whole.share_count() > 0) {
-      const Problem problem = reduced(std::move(whole), reduce_lightly, interrupt);
-      run_fast(problem, interrupt);
-      if (fast_only || board_.settled()) return;
-      RefutedTable refuted(std::min(opening_table_bytes, memory_ / 16));
-      run_opening(problem, refuted, interrupt);
-      if (board_.settled() || interrupt.due()) return;
-      whole = whole_network();
-    }
-
-    const Problem problem = reduced(std::move(whole), reduce, interrupt);
-    if (fast_only && problem.network().size() > largest_small)
-      run_list_schedulers({"cluster"}, interrupt);
-    run_fast(problem, interrupt);
-    if (fast_only || board_.settled()) return;
-    RefutedTable refuted(std::min(opening_table_bytes, memory_ / 16));
-    run_opening(problem, refuted, interrupt);
-    if (board_.settled() || interrupt.due()) return;
-
-    Lineup lineup(block_, plan_, board_, interrupt, memory_);
-    lineup.add_searches(problem, refuted);
-    if (plan_.techniques.has(Technique::gecode)) lineup.add_gecode();
-    lineup.run();
+  void cluster(const Standing& /*standing*/) { run_list_schedulers({"cluster"}); }
+  void list_schedulers(const Standing& /*standing*/) {
+    run_list_schedulers({"cluster", "su", "su-reduce", "su-adjust", "cluster-adjust"});
   }
 
   [[nodiscard]] std::size_t reach() const {
@@ -131,47 +133,103 @@ class Solve {
     return far ? count : count <= largest_reach ? default_reach : reach_when_huge;
   }
 
-  [[nodiscard]] Network whole_network() const { return {block_, plan_.techniques, reach()}; }
-
-  Problem reduced(Network whole, decltype(reduce) reduction, const Interrupt& interrupt) {
+  void make_problem(bool lightly) {
+    Network whole(block_, plan_.techniques, reach());
     const bool thorough = plan_.algorithm != Plan::Algorithm::fast;
-    Budget budget(fast_reduction_ticks(whole) + (thorough ? 100'000'000 : 0), &interrupt);
+    Budget budget(linear_reduction_ticks(whole) + (thorough ? 100'000'000 : 0), &*interrupt_);
     budget.spend(2 * whole.extent());
-    Reduced smaller = reduction(Reduced(std::move(whole)), plan_.techniques, budget, reach());
+    // Without shares the full reductions usually solve the block.
+    const auto reduction = lightly && whole.share_count() > 0 ? minreg::reduce_lightly : reduce;
+    problem_.emplace(reduction(Reduced(std::move(whole)), plan_.techniques, budget, reach()),
+                     plan_.techniques);
     board_.post("reductions", {}, budget.spent());
-    return {std::move(smaller), plan_.techniques};
   }
+  void reduce_lightly(const Standing& /*standing*/) { make_problem(true); }
+  void reduce_fully(const Standing& /*standing*/) { make_problem(false); }
 
-  void run_fast(const Problem& problem, const Interrupt& interrupt) {
-    const std::optional<Standing> standing = board_.standing();
-    const bool wanted =
-        plan_.algorithm == Plan::Algorithm::fast || plan_.techniques.has(Technique::beam);
-    if (!standing || !wanted || interrupt.due()) return;
-    Budget budget(unlimited_ticks, &interrupt);
+  [[nodiscard]] Pressure floor(const Standing& standing) const {
+    return std::max(standing.lower, plan_.options.target.value_or(0));
+  }
+  [[nodiscard]] bool runs_greedy_passes() const {
+    return plan_.algorithm == Plan::Algorithm::fast || plan_.techniques.has(Technique::beam);
+  }
+  void post(std::string_view member, const NodeOrder* order, const Budget& budget) {
     Findings findings;
-    findings.order =
-        fast_order(problem, *standing->best, standing->limit,
-                   std::max(standing->lower, plan_.options.target.value_or(0)), budget);
-    board_.post("fast", std::move(findings), budget.spent());
+    if (order != nullptr) findings.order = problem_->reduced().expand(*order);
+    board_.post(member, std::move(findings), budget.spent());
   }
 
-  void run_opening(const Problem& problem, RefutedTable& refuted, Interrupt& interrupt) {
-    if (!Lineup::can_search(problem.network(), memory_)) return;
-    Portfolio opening(board_, interrupt,
+  void greedy(const Standing& standing) {
+    if (!runs_greedy_passes()) return;
+    Budget budget(unlimited_ticks, &*interrupt_);
+    const Greedy found = greedy_order(*problem_, standing.limit, floor(standing), budget);
+    rough_ = !found.finished;
+    post("fast", found.order ? &*found.order : nullptr, budget);
+  }
+
+  void run_tournament(const Standing& standing, Ticks effort) {
+    const Network& network = problem_->network();
+    if (!plan_.techniques.has(Technique::annealing) || Tournament::bytes(network) > memory_) return;
+    Budget budget(unlimited_ticks, &*interrupt_);
+    Tournament tournament(network, {.effort = effort, .floor = floor(standing), .champion = [&] {
+                                      return problem_->reduced().project(*standing.best);
+                                    }});
+    tournament.run(budget);
+    const bool better = tournament.best().peak < standing.upper;
+    rough_ |= better;
+    post("annealing", better ? &tournament.best().order : nullptr, budget);
+  }
+  void compare_starts(const Standing& standing) {
+    if (rough_) run_tournament(standing, 0);
+  }
+  void anneal(const Standing& standing) {
+    const std::size_t count = block_.instruction_count();
+    run_tournament(standing, annealing_ticks_per_instruction *
+                                 std::min(count, fully_annealed + count / annealed_part_beyond));
+  }
+
+  void sweep(const Standing& standing) {
+    if (!rough_ || !runs_greedy_passes()) return;
+    Budget budget(unlimited_ticks, &*interrupt_);
+    Timeline timeline(problem_->network(), problem_->reduced().project(*standing.best));
+    budget.spend(2 * problem_->network().extent());
+    sweep_windows(timeline, floor(standing), plan_.techniques, budget);
+    post("fast", timeline.peak() < standing.upper ? &timeline.order() : nullptr, budget);
+  }
+
+  void opening(const Standing& /*standing*/) {
+    refuted_.emplace(std::min(opening_table_bytes, memory_ / 16));
+    if (!Lineup::can_search(problem_->network(), memory_)) return;
+    Portfolio opening(board_, *interrupt_,
                       {.work = std::min(plan_.work_limit, board_.spent() + opening_ticks),
-                       .first_slice = opening_first_slice + 4 * problem.network().extent(),
+                       .first_slice = opening_first_slice + 4 * problem_->network().extent(),
                        .longest_slice = unlimited_ticks});
     for (const Direction direction : {Direction::backward, Direction::forward}) {
-      opening.add(descending_search(problem, direction, {.table = &refuted}), 1);
+      opening.add(descending_search(*problem_, direction, {.table = &*refuted_}), {});
     }
     opening.work();
     opening.rethrow();
+  }
+
+  void portfolio(const Standing& standing) {
+    Lineup lineup(block_, plan_, board_, *interrupt_, memory_);
+    const bool alone = plan_.algorithm == Plan::Algorithm::cp;
+    if (!alone) lineup.add_searches(*problem_, *refuted_);
+    if (alone || plan_.techniques.has(Technique::gecode))
+      lineup.add_gecode(problem_ ? &*problem_ : nullptr, standing.upper);
+    lineup.run();
   }
 
   const Block& block_;
   const Plan& plan_;
   Scoreboard board_;
   std::size_t memory_ = 0;
+  std::optional<Interrupt> interrupt_;
+  std::optional<Problem> problem_;
+  /// What the last opening has shown of `problem_`.
+  std::optional<RefutedTable> refuted_;
+  /// No greedy pass has been over all of the best order.
+  bool rough_ = block_.instruction_count() > largest_small;
 };
 
 }  // namespace

@@ -28,8 +28,6 @@ constexpr auto technique_table = std::to_array<Choice>({
     {"restarts", "in Gecode, restart with other tie-breaks"},
     {"lns", "in Gecode, search large neighbourhoods of the best order"},
     {"annealing", "improve the order by annealing over the whole block"},
-    {"output-order", "order the outputs by what they share, and build the schedule from that"},
-    {"spread-bound", "bound by what must cross between the parts of the block"},
     {"in-flight-bound", "bound cycles by how many slow results fit in the registers at once"},
     {"stall-bound", "bound cycles by the best order of the slow instructions alone"},
     {"cycle-moves", "under limits or latencies, skip steps that another step dominates"},

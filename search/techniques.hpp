@@ -30,8 +30,6 @@ enum class Technique : std::uint8_t {
   restarts,
   lns,
   annealing,
-  output_order,
-  spread_bound,
   in_flight_bound,
   stall_bound,
   cycle_moves,

@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp ${PROJECT_SOURCE_DIR}/bench/generators.cpp)
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp ${PROJECT_SOURCE_DIR}/bench/generat*.cpp)
 add_library(minreg_test_support STATIC ${support_sources})
 target_link_libraries(minreg_test_support PUBLIC minreg_internals GTest::gtest_main)
 

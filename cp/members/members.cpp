@@ -20,7 +20,6 @@ constexpr std::size_t most_path_memory = std::size_t{32} << 20;
 constexpr std::size_t most_table_memory = std::size_t{128} << 20;
 /// Each node costs a pass over the block, so a larger one gets only neighbourhood search.
 constexpr std::size_t most_searched_whole = 8192;
-constexpr std::size_t most_searched_in_parts = 200'000;
 
 bool is_matrix(const CpOptions& options) { return options.model == "matrix"; }
 
@@ -90,7 +89,7 @@ void add_trees(const Block& block, const Setup& setup, Recipe recipe, std::size_
 /// The longest neighbourhood whose search fits in `memory` beside the incumbent, if any does.
 std::optional<std::size_t> longest_stretch(const Block& block, const PressurePropagator& propagator,
                                            std::size_t memory) {
-  const std::size_t incumbent = 32 * (block.instruction_count() + block.value_count());
+  const std::size_t incumbent = 64 * (block.instruction_count() + block.value_count());
   for (std::size_t stretch = 2048; stretch >= 64; stretch /= 2) {
     const std::size_t count = std::min(stretch, block.instruction_count());
     if (incumbent + count * (count + 8 * propagator.clone_bytes + 512) <= memory) return stretch;
@@ -101,11 +100,13 @@ std::optional<std::size_t> longest_stretch(const Block& block, const PressurePro
 /// Half of `memory` goes to the block's tables, a quarter each to the path and to refuted prefixes.
 void add_lns(const Block& block, const Setup& setup, Recipe recipe, std::size_t memory,
              std::vector<std::unique_ptr<Member>>& all) {
-  const std::optional<std::size_t> stretch = longest_stretch(block, *recipe.propagator, memory / 2);
-  if (!stretch) return;
-  recipe.path_memory = std::min(memory, most_path_memory) / 4;
-  all.push_back(std::make_unique<LnsMember>(block, recipe, chosen_direction(setup.options),
-                                            *stretch, setup.seed));
+  const unsigned count = setup.neighbourhood_searches;
+  const auto stretch = longest_stretch(block, *recipe.propagator, memory / count / 2);
+  recipe.path_memory = std::min(memory / count, most_path_memory) / 4;
+  for (unsigned index = 0; stretch && index < count; ++index) {
+    all.push_back(std::make_unique<LnsMember>(block, recipe, chosen_direction(setup.options),
+                                              *stretch, setup.seed + mix(index)));
+  }
 }
 
 }  // namespace
@@ -121,34 +122,30 @@ void validate(const CpOptions& options) {
   if (options.commit_distance == 0U) throw Error("the commit distance must be at least 1");
 }
 
-void require_fit(const Block& block, const Setup& setup) {
+std::string misfit(const Block& block, const Setup& setup) {
   if (!is_matrix(setup.options)) {
-    const PressurePropagator& propagator = find_propagator(setup.options.propagator);
-    if (propagator.largest_total < max_total_size) {
-      require_total(block, propagator.largest_total,
-                    fmt::format("the {} propagator", propagator.name));
-    }
-    return;
+    return misfit(block, &find_propagator(setup.options.propagator), setup.limit);
   }
-  require_total(block, largest_gecode_integer, "the matrix model");
   constexpr double mebibyte = 1 << 20;
   const std::size_t bytes = clone_bytes(block, nullptr);
   if (bytes > largest_matrix_bytes) {
-    throw Error(fmt::format(
+    return fmt::format(
         "the block is too large for the matrix model: {} instructions and {} values make a Space "
         "of {:.0f} MiB, and the most is {:.0f} MiB; use the positions model",
         block.instruction_count(), block.value_count(), static_cast<double>(bytes) / mebibyte,
-        largest_matrix_bytes / mebibyte));
+        largest_matrix_bytes / mebibyte);
   }
   const std::size_t needed = 2 * fixed_bytes(block, nullptr);
   if (needed > setup.memory_limit) {
-    throw Error(fmt::format(
+    return fmt::format(
         "the block is too large for the matrix model within the memory limit: it needs {:.1f} MiB",
-        static_cast<double>(needed) / mebibyte));
+        static_cast<double>(needed) / mebibyte);
   }
+  return misfit(block, nullptr, setup.limit);
 }
 
 std::vector<std::unique_ptr<Member>> members(const Block& block, const Setup& setup) {
+  if (!misfit(block, setup).empty()) return {};
   const CpOptions& options = setup.options;
   const Recipe recipe{is_matrix(options) ? nullptr : &find_propagator(options.propagator),
                       setup.techniques, options.commit_distance};

@@ -6,11 +6,11 @@
 namespace minreg::cp {
 
 Incumbent::Incumbent(const Block& block)
-    : block_(&block), readers_(readers_of(block)), steps_(block.instruction_count()) {}
+    : block_(&block), dependences_(block), steps_(block.instruction_count()) {}
 
-void Incumbent::adopt(const Order& order) {
-  order_ = order;
-  profile_ = pressure_profile(*block_, order_);
+void Incumbent::adopt(Order order, std::vector<Pressure> profile) {
+  order_ = std::move(order);
+  profile_ = std::move(profile);
   for (std::size_t step = 0; step < order_.size(); ++step) steps_[order_[step]] = step;
 }
 
@@ -62,14 +62,14 @@ Neighbourhood Incumbent::clusters(std::size_t begin, std::size_t end, std::size_
     const Value value = values.back();
     values.pop_back();
     release(block_->producer(value));
-    for (const Instruction reader : readers_[value]) release(reader);
+    for (const Instruction reader : dependences_.readers[value]) release(reader);
   }
   return extract(begin, free);
 }
 
 Neighbourhood Incumbent::extract(std::size_t begin, const std::vector<bool>& free) const {
   const Block& whole = *block_;
-  Neighbourhood part{begin, Block(), profile_[begin] - whole.scratch(order_[begin])};
+  Neighbourhood part{begin, Block(), total_before(begin)};
   std::unordered_map<Value, Value> local_values;
   const auto name = [&](Value value, Value local) {
     local_values[value] = local;
@@ -106,7 +106,7 @@ Neighbourhood Incumbent::extract(std::size_t begin, const std::vector<bool>& fre
 }
 
 bool Incumbent::is_needed_from(Value value, std::size_t step) const {
-  const auto readers = readers_[value];
+  const auto readers = dependences_.readers[value];
   return block_->is_live_out(value) ||
          std::any_of(readers.rbegin(), readers.rend(),
                      [&](Instruction reader) { return steps_[reader] >= step; });

@@ -22,11 +22,18 @@ class Incumbent {
  public:
   explicit Incumbent(const Block& block);
 
-  void adopt(const Order& order);
+  /// `profile` is the order's pressure_profile().
+  void adopt(Order order, std::vector<Pressure> profile);
   /// Reorders the stretch by `order`, a schedule of the neighbourhood's block.
   void rewrite(const Neighbourhood& neighbourhood, const Order& order);
 
+  [[nodiscard]] const Block& block() const { return *block_; }
+  [[nodiscard]] const Dependences& dependences() const { return dependences_; }
   [[nodiscard]] const Order& order() const { return order_; }
+  [[nodiscard]] std::size_t step(Instruction instruction) const { return steps_[instruction]; }
+  [[nodiscard]] Pressure total_before(std::size_t step) const {
+    return profile_[step] - (step < order_.size() ? block_->scratch(order_[step]) : 0);
+  }
   /// As pressure_profile().
   [[nodiscard]] const std::vector<Pressure>& profile() const { return profile_; }
 
@@ -43,7 +50,7 @@ class Incumbent {
   [[nodiscard]] bool is_needed_from(Value value, std::size_t step) const;
 
   const Block* block_;
-  Rows<Instruction> readers_;
+  Dependences dependences_;
   Order order_;
   /// By instruction.
   std::vector<std::size_t> steps_;

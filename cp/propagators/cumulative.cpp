@@ -8,7 +8,8 @@ static_assert(largest_gecode_integer == Gecode::Int::Limits::max);
 
 // Time t stands for the pressure of step t + 1, so that a range starts at its producer's position
 // and ends at its last reader's.
-void post_cumulative(Gecode::Home& home, const Posting& posting) {
+void post_cumulative(Gecode::Home& home, const Posting& posting) try {
+  require_total(posting.problem->ceiling, "the cumulative propagator");
   using Gecode::IntVar;
   const Problem& problem = *posting.problem;
   const int count = problem.size();
@@ -51,6 +52,8 @@ void post_cumulative(Gecode::Home& home, const Posting& posting) {
   } else if (sizes.size() > 0) {
     Gecode::cumulative(home, limit, starts, lengths, ends, sizes);
   }
+} catch (const Gecode::Int::OutOfLimits&) {
+  throw Error("the block is too long for sizes this large in the cumulative propagator");
 }
 
 }  // namespace minreg::cp

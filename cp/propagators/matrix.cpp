@@ -72,6 +72,7 @@ BoolVar post_live(Gecode::Home& home, const Block& block, Value value,
 }  // namespace
 
 void post_matrix(Gecode::Home& home, const Block& block, const Posting& posting) {
+  require_total(posting.problem->ceiling, "the matrix model");
   const Gecode::IntVarArgs& positions = posting.positions;
   const Problem& problem = *posting.problem;
   const Dependences edges(block);

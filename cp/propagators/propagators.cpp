@@ -18,8 +18,7 @@ std::span<const PressurePropagator> pressure_propagators() {
   static constexpr auto table = std::to_array<PressurePropagator>({
       {"timetable", "compulsory parts of live ranges, kept incrementally", post_timetable, 80},
       {"cut", "timetable, with minimum cuts that deduce precedences", post_cut, 100},
-      {"cumulative", "Gecode's own cumulative, as a baseline", post_cumulative, 400,
-       largest_gecode_integer},
+      {"cumulative", "Gecode's own cumulative, as a baseline", post_cumulative, 400, true},
   });
   return table;
 }
@@ -28,11 +27,36 @@ const PressurePropagator& find_propagator(std::string_view name) {
   return pressure_propagators()[name.empty() ? 0 : find_choice(propagators(), name, "propagator")];
 }
 
-void require_total(const Block& block, Pressure largest_total, std::string_view holder) {
+namespace {
+
+std::string too_large(Pressure total, std::string_view holder) {
+  if (total <= largest_gecode_integer) return {};
+  return fmt::format("the block's sizes add up to {}, but {} holds at most {}", total, holder,
+                     largest_gecode_integer);
+}
+
+}  // namespace
+
+void require_total(Pressure total, std::string_view holder) {
+  if (total > largest_gecode_integer) throw Error(too_large(total, holder));
+}
+
+std::string misfit(const Block& block, const PressurePropagator* propagator, Pressure limit) {
+  if (propagator != nullptr && !propagator->stock) return {};
   const Pressure total = pressure_ceiling(block);
-  if (total <= largest_total) return;
-  throw Error(fmt::format("the block's sizes add up to {}, but {} holds at most {}", total, holder,
-                          largest_total));
+  if (propagator == nullptr) return too_large(total, "the matrix model");
+  const std::string holder = fmt::format("the {} propagator", propagator->name);
+  if (total > largest_gecode_integer) return too_large(total, holder);
+  // Gecode multiplies the limit by the number of tasks and by the sum of their start windows.
+  double tasks = 0;
+  for (Value value = 0; value < block.value_count(); ++value)
+    tasks += block.size(value) > 0 ? 1 : 0;
+  for (Instruction instruction = 0; instruction < block.instruction_count(); ++instruction) {
+    tasks += block.scratch(instruction) > 0 ? 1 : 0;
+  }
+  const double windows = tasks * static_cast<double>(block.instruction_count() + 2);
+  if (static_cast<double>(std::min(limit, total)) * tasks * windows < 9e18) return {};
+  return fmt::format("the block is too long for sizes this large in {}; choose another", holder);
 }
 
 }  // namespace cp

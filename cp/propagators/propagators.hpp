@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "minreg/solve.hpp"
@@ -23,8 +24,8 @@ struct PressurePropagator {
   void (*post)(Gecode::Home&, const Posting&);
   /// Roughly what a clone of the whole model takes for each instruction and each live range.
   std::size_t clone_bytes;
-  /// Blocks whose sizes add up to more are refused.
-  Pressure largest_total = max_total_size;
+  /// It is built from Gecode's own constraints, whose numbers have 31 bits.
+  bool stock = false;
 };
 
 /// The default comes first.
@@ -33,8 +34,13 @@ struct PressurePropagator {
 /// An empty name means the default. Throws Error for an unknown one.
 [[nodiscard]] const PressurePropagator& find_propagator(std::string_view name);
 
-/// Throws Error if the sizes in `block` add up to more than `holder` can take.
-void require_total(const Block& block, Pressure largest_total, std::string_view holder);
+/// Throws Error if sizes that add up to `total` do not fit in `holder`, which has Gecode's numbers.
+void require_total(Pressure total, std::string_view holder);
+
+/// Why `propagator`, or the matrix model for null, may not hold `block` under limits up to `limit`.
+/// Empty if it does. Posting a model that does not hold its block throws Error.
+[[nodiscard]] std::string misfit(const Block& block, const PressurePropagator* propagator,
+                                 Pressure limit);
 
 void post_timetable(Gecode::Home& home, const Posting& posting);
 

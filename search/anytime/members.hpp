@@ -11,6 +11,9 @@ namespace minreg {
 [[nodiscard]] std::unique_ptr<Member> widening_beam(const Problem& problem, Direction direction,
                                                     std::uint64_t seed, std::size_t memory_limit);
 
+/// Ever longer tournaments of annealing runs. It takes Tournament::bytes().
+[[nodiscard]] std::unique_ptr<Member> annealing_search(const Problem& problem, std::uint64_t seed);
+
 /// Solves stretches of the best order again.
 [[nodiscard]] std::unique_ptr<Member> window_search(const Problem& problem, std::uint64_t seed,
                                                     std::size_t memory_limit);

@@ -3,8 +3,9 @@
 namespace minreg {
 namespace {
 
-constexpr std::size_t most_candidates = 48;
-constexpr std::size_t most_finalists = 16;
+constexpr std::size_t most_candidates = 32;
+constexpr std::size_t most_finalists = 12;
+constexpr unsigned pool_sizes = 6;
 
 /// The landmarks placed before each place in `path`, and after the last.
 std::vector<LandmarkSet> states_along(std::span<const Landmark> path) {
@@ -105,11 +106,14 @@ Node choose_landmark(Landmarks& landmarks, std::span<const Landmark> path, const
       candidates.push_back({filled.profile()[step], random.next(), node, place});
     }
   }
-  keep_best(candidates, most_candidates);
+  // The very highest steps often lie side by side, so the draw is from a pool of any size.
+  keep_best(candidates, most_candidates << random.below(pool_sizes));
   // Only a step that is too high in the filled order can have a cut that is too high.
   if (!candidates.empty() && candidates.front().worth > limit) {
     std::erase_if(candidates, [&](const Candidate& candidate) { return candidate.worth <= limit; });
   }
+  std::ranges::sort(candidates, {}, &Candidate::tie);
+  candidates.resize(std::min(candidates.size(), most_candidates));
   budget.spend(2 * network.size());
 
   // In the order of their places, the cuts differ little from one to the next.

@@ -12,7 +12,8 @@
 namespace minreg {
 namespace {
 
-constexpr Ticks first_patience = 5'000'000;
+constexpr Ticks least_patience = 5'000'000;
+constexpr Ticks patience_per_extent = 10'000;
 
 class LandmarkMember final : public Member {
  public:
@@ -119,7 +120,7 @@ class LandmarkMember final : public Member {
   /// The first so many landmarks gave the last bound.
   std::size_t proven_count_ = 0;
   Ticks effort_ = 0;
-  Ticks patience_ = first_patience;
+  Ticks patience_ = least_patience + patience_per_extent * problem_.network().extent();
 };
 
 }  // namespace

@@ -68,6 +68,7 @@ void MinCut::link() {
   flows_[spare_arc] = unlimited;
   stamps_.assign(count, {barred, 0});
   visits_.resize(count + 1);
+  visit_of_.resize(count);
   suspects_.resize(count);
   std::iota(suspects_.rbegin(), suspects_.rend(), Vertex{0});
   pass_ = 0;
@@ -119,9 +120,9 @@ Pressure MinCut::solve(Pressure enough, Budget& budget) {
     const Vertex vertex = suspects_.back();
     budget.spend(1);
     if (inside(vertex) && capacity<false>(vertex) > 0) {
-      repair<false>(vertex, enough, budget);
+      repair<false>(enough, budget);
     } else if (!inside(vertex) && capacity<true>(vertex) > 0) {
-      repair<true>(vertex, enough, budget);
+      repair<true>(enough, budget);
     } else {
       vertices_[vertex].listed = false;
       suspects_.pop_back();
@@ -130,28 +131,39 @@ Pressure MinCut::solve(Pressure enough, Budget& budget) {
   return bound_;
 }
 
-// Searches breadth-first on the root's own side, and moves flow to or from each vertex that can
-// balance it. If there is none, all that the search reached changes sides.
+// Searches breadth-first from all the suspects that send, or all that take, on their own side, and
+// moves flow to or from each vertex that can balance them. If there is none, all that the search
+// reached changes sides.
 template <bool Sends>
-void MinCut::repair(Vertex root, Pressure enough, Budget& budget) {
+void MinCut::repair(Pressure enough, Budget& budget) {
   if (++pass_ == barred) {
     for (Vertex vertex = 0; vertex < stamps_.size(); ++vertex)
       stamps_[vertex][inside(vertex) ? 0 : 1] = 0;
     pass_ = 1;
   }
   const std::uint32_t pass = pass_;
-  stamps_[root][Sends] = pass;
-  visits_[0].vertex = root;
-  std::uint32_t reached = 1;
+  std::uint32_t reached = 0;
+  for (const Vertex root : suspects_) {
+    if (inside(root) == Sends || capacity<Sends>(root) <= 0) continue;
+    stamps_[root][Sends] = pass;
+    visits_[reached++] = {root, {}, 0, 0};
+  }
+  roots_ = open_roots_ = reached;
+  budget.spend(suspects_.size() / 4);
   std::uint32_t visit = 0;
   bool pushed = false;
   for (; visit < reached; ++visit) {
     const Vertex vertex = visits_[visit].vertex;
     if (capacity<!Sends>(vertex) > 0) {
-      pushed |= augment<Sends>(visit, budget);
-      if (capacity<Sends>(root) <= 0 || bound_ > enough || budget.interrupted()) break;
+      while (capacity<!Sends>(vertex) > 0 && open_roots_ > 0 && bound_ <= enough &&
+             find_way<Sends>(visit, budget)) {
+        augment<Sends>(budget);
+        pushed = true;
+      }
+      if (open_roots_ == 0 || bound_ > enough || budget.interrupted()) break;
       if (capacity<!Sends>(vertex) > 0) continue;
     }
+    visit_of_[vertex] = visit;
     // Without branches, as they could not be predicted.
     for (std::uint32_t index = link_starts_[vertex], end = link_starts_[vertex + 1]; index < end;
          ++index) {
@@ -160,7 +172,7 @@ void MinCut::repair(Vertex root, Pressure enough, Budget& budget) {
       const std::uint32_t open = static_cast<std::uint32_t>(stamp < pass) &
                                  static_cast<std::uint32_t>(flows_[link.limited_by[Sends]] != 0);
       stamp += open * (pass - stamp);
-      visits_[reached] = {link.to, index, visit};
+      visits_[reached] = {link.to, link.limited_by, visit, 0};
       reached += open;
     }
   }
@@ -171,32 +183,59 @@ void MinCut::repair(Vertex root, Pressure enough, Budget& budget) {
   }
 }
 
-// Earlier pushes of the same search may have used the path up; then nothing moves.
+// Earlier pushes of the same search may have used the way up. Any visit before will do as a way in,
+// so one search serves many pushes, and each link is tried once.
 template <bool Sends>
-bool MinCut::augment(std::uint32_t last, Budget& budget) {
-  const Vertex root = visits_[0].vertex;
-  const Vertex end = visits_[last].vertex;
-  Pressure amount = std::min(capacity<Sends>(root), capacity<!Sends>(end));
-  Ticks length = 0;
-  for (std::uint32_t visit = last; visit != 0 && amount > 0;
-       visit = visits_[visit].from, ++length) {
-    amount = std::min(amount, flows_[links_[visits_[visit].link].limited_by[Sends]]);
+bool MinCut::find_way(std::uint32_t last, Budget& budget) {
+  Ticks steps = 0;
+  for (way_.assign(1, last); !way_.empty() && way_.back() >= roots_; ++steps) {
+    Visit& visit = visits_[way_.back()];
+    if (visits_[visit.from].from != barred && flows_[visit.limited_by[Sends]] != 0) {
+      way_.push_back(visit.from);
+      continue;
+    }
+    const std::uint32_t index = link_starts_[visit.vertex] + visit.tried++;
+    if (index == link_starts_[visit.vertex + 1]) {
+      visit.from = barred;
+      way_.pop_back();
+      continue;
+    }
+    const Link link = links_[index];
+    const std::uint32_t other = visit_of_[link.to];
+    if (other < way_.back() && visits_[other].vertex == link.to) {
+      visit.from = other;
+      visit.limited_by = {link.limited_by[1], link.limited_by[0]};
+    }
   }
-  budget.spend(2 + length / 2);
-  if (amount == 0) return false;
+  budget.spend(1 + steps / 2);
+  return !way_.empty();
+}
+
+template <bool Sends>
+void MinCut::augment(Budget& budget) {
+  Visit& first = visits_[way_.back()];
+  const Vertex root = first.vertex;
+  const Vertex end = visits_[way_.front()].vertex;
+  way_.pop_back();
+  Pressure amount = std::min(capacity<Sends>(root), capacity<!Sends>(end));
+  for (const std::uint32_t visit : way_) {
+    amount = std::min(amount, flows_[visits_[visit].limited_by[Sends]]);
+  }
+  budget.spend(1 + way_.size() / 4);
   if (amount == unlimited) throw std::logic_error("a vertex pinned in requires one pinned out");
 
-  for (std::uint32_t visit = last; visit != 0; visit = visits_[visit].from) {
-    const Link& link = links_[visits_[visit].link];
+  for (const std::uint32_t visit : way_) {
     flows_[spare_arc] = 0;
-    flows_[link.limited_by[Sends]] -= amount;
-    flows_[link.limited_by[!Sends]] += amount;
+    flows_[visits_[visit].limited_by[Sends]] -= amount;
+    flows_[visits_[visit].limited_by[!Sends]] += amount;
   }
   flows_[spare_arc] = unlimited;
   add_excess(root, Sends ? -amount : amount);
   add_excess(end, Sends ? amount : -amount);
   pushed_ += amount;
-  return true;
+  if (capacity<Sends>(root) > 0) return;
+  first.from = barred;
+  --open_roots_;
 }
 
 }  // namespace minreg

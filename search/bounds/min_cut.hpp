@@ -64,8 +64,11 @@ class MinCut {
   /// A vertex that a search has reached, by `link` from the visit numbered `from`.
   struct Visit {
     Vertex vertex;
-    std::uint32_t link;
+    std::array<Arc, 2> limited_by;
+    /// `barred` once no way from the root is left.
     std::uint32_t from;
+    /// So many of its links have been tried as other ways.
+    std::uint32_t tried;
   };
   /// By vertex, for a root that takes and for one that sends: the last search to reach it, or
   /// `barred` if it lies on the other side. One comparison then tests both.
@@ -81,9 +84,11 @@ class MinCut {
   template <bool Sends>
   [[nodiscard]] Pressure capacity(Vertex vertex) const;
   template <bool Sends>
-  void repair(Vertex root, Pressure enough, Budget& budget);
+  void repair(Pressure enough, Budget& budget);
   template <bool Sends>
-  bool augment(std::uint32_t last, Budget& budget);
+  bool find_way(std::uint32_t last, Budget& budget);
+  template <bool Sends>
+  void augment(Budget& budget);
 
   void link();
   void list(Vertex vertex);
@@ -101,6 +106,13 @@ class MinCut {
   /// Vertices that may be on the wrong side.
   std::vector<Vertex> suspects_;
   std::vector<Visit> visits_;
+  /// By vertex: its visit, once the search has looked beyond it.
+  std::vector<std::uint32_t> visit_of_;
+  /// The first so many visits are the search's roots, and so many of those have something left.
+  std::uint32_t roots_ = 0;
+  std::uint32_t open_roots_ = 0;
+  /// Visits, from a vertex that can balance a root back to that root.
+  std::vector<std::uint32_t> way_;
   Pressure base_ = 0;
   Pressure bound_ = 0;
   Pressure pushed_ = 0;

@@ -2,9 +2,12 @@
 
 #include <gtest/gtest.h>
 
+#include "cp/members/fused.hpp"
+#include "cp/members/lns.hpp"
 #include "cp/problem.hpp"
 #include "cp/propagators/propagators.hpp"
-#include "tests/support/exhaustive.hpp"
+#include "search/reductions/reduction.hpp"
+#include "tests/search/support.hpp"
 
 namespace minreg::cp {
 namespace {
@@ -148,16 +151,63 @@ TEST(CpMembers, NeighbourhoodSearchAloneFindsTheOptimumOfSmallBlocks) {
 TEST(CpMembers, RefuseWhatTheyCannotHold) {
   Block wide;
   wide.add_live_out(wide.add_live_in(largest_gecode_integer + 1));
-  EXPECT_NO_THROW(require_fit(wide, setup_for({})));
-  EXPECT_THROW(require_fit(wide, setup_for({.propagator = "cumulative"})), Error);
-  EXPECT_THROW(require_fit(wide, setup_for({.model = "matrix"})), Error);
+  EXPECT_EQ(misfit(wide, setup_for({})), "");
+  for (const CpOptions& options : {CpOptions{.propagator = "cumulative"}, {.model = "matrix"}}) {
+    EXPECT_NE(misfit(wide, setup_for(options)), "");
+    EXPECT_TRUE(members(wide, setup_for(options)).empty());
+  }
 
   Block long_block;
   for (int count = 0; count < 1000; ++count) long_block.add({});
-  EXPECT_THROW(require_fit(long_block, setup_for({.model = "matrix"})), Error);
+  EXPECT_NE(misfit(long_block, setup_for({.model = "matrix"})), "");
   cp::Setup cramped = setup_for({});
   cramped.memory_limit = 10'000;
   EXPECT_TRUE(members(long_block, cramped).empty());
+}
+
+TEST(CpMembers, NoSearchRunsOnSizesThatItsModelWouldTruncate) {
+  Block wide;
+  wide.add({.operands = {wide.add_live_in(Pressure{1} << 32)}});
+  for (const PressurePropagator* propagator :
+       {&find_propagator("cumulative"), static_cast<const PressurePropagator*>(nullptr)}) {
+    Budget budget;
+    Search search(wide, {propagator}, Direction::forward, nullptr, budget);
+    search.ask(5, make_guide(wide, "source", Direction::forward));
+    EXPECT_THROW(search.run(budget), Error);
+  }
+}
+
+TEST(CpMembers, TheFusedBlockHasTheOptimumOfTheWhole) {
+  std::size_t fused_away = 0;
+  for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    const Block block = test::random_block(seed, 14);
+    Budget budget;
+    const Reduced reduced = reduce(Reduced(Network(block, {})), {}, budget);
+    const Fused fused(block, reduced);
+    const Order order = fused.project(original_order(block));
+    ASSERT_EQ(test::exhaustive_optimum(fused.block()), test::exhaustive_optimum(block))
+        << test::describe(block);
+    ASSERT_EQ(max_pressure(block, fused.expand(order)), max_pressure(fused.block(), order));
+    fused_away += block.instruction_count() - reduced.network.size();
+  }
+  EXPECT_GT(fused_away, 1000U);
+}
+
+TEST(CpMembers, EveryOrderOfASpanIsASchedulePricedNoLower) {
+  std::size_t changed = 0;
+  for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    Random random(seed);
+    const Block block = test::random_block(seed, 20 + seed % 60);
+    Incumbent incumbent(block);
+    incumbent.adopt(original_order(block), pressure_profile(block, original_order(block)));
+    const Span span = span_around(incumbent, random.below(block.instruction_count()), 12, random);
+    const Order order = test::random_order(Network(span.block, {}), random);
+    ASSERT_EQ(span.expand(original_order(span.block)), incumbent.order());
+    ASSERT_LE(max_pressure(block, span.expand(order)), max_pressure(span.block, order))
+        << test::describe(block);
+    changed += static_cast<std::size_t>(span.expand(order) != incumbent.order());
+  }
+  EXPECT_GT(changed, 200U);
 }
 
 TEST(CpMembers, RejectBadOptions) {

@@ -64,6 +64,74 @@ TEST(Exactness, TheWholePortfolioOnMoreThreadsThanCores) {
   EXPECT_GE(reached, 3);
 }
 
+/// Sizes near `unit`, so that the orders differ only in the low bits of their totals.
+Block scaled(const Block& plain, Pressure unit, Random& random) {
+  Block block;
+  for (Instruction instruction = 0; instruction < plain.instruction_count(); ++instruction) {
+    const auto operands = plain.operands(instruction);
+    Operation operation{.operands = {operands.begin(), operands.end()}};
+    for (std::size_t result = 0; result < plain.results(instruction).size(); ++result) {
+      operation.result_sizes.push_back(unit + random.below(4));
+    }
+    block.add(operation);
+  }
+  return block;
+}
+
+TEST(Exactness, AlgorithmsModelsPropagatorsAndSizesTogether) {
+  int past_the_opening = 0;
+  int refused = 0;
+  for (std::uint64_t seed = 0; seed < 120; ++seed) {
+    Random random(seed);
+    constexpr std::array<Pressure, 5> units{1, 1 << 16, 80'000'000, 1'500'000'000, 1LL << 45};
+    const bool matrix = seed % 8 == 7;
+    const Block block =
+        scaled(bench::generate("wide", matrix ? 10 : 25, seed), units[seed % 5], random);
+    Options options{
+        .algorithm = std::array{"portfolio", "portfolio", "search", "cp"}[random.below(4U)],
+        .time_limit = 600,
+        .threads = 1 + random.below(3U),
+        .seed = seed,
+        // Without these a small block outlasts the opening.
+        .disabled = {"free-moves", "lazy-moves", "cut-backjump", "taps"}};
+    if (options.algorithm != "cp") options.disabled.emplace_back("refuted-table");
+    if (random.percent(50)) options.disabled.emplace_back("contraction");
+    (matrix ? options.cp.model : options.cp.propagator) =
+        matrix ? "matrix" : propagators()[seed % 3].name;
+    SCOPED_TRACE(fmt::format("seed {}\n{}", seed, describe(block)));
+    try {
+      const Result result = solve(block, options);
+      EXPECT_EQ(std::pair(result.lower_bound, result.max_pressure),
+                std::pair(exhaustive_optimum(block), max_pressure(block, result.order)));
+      EXPECT_TRUE(result.optimal());
+      past_the_opening += static_cast<int>(result.statistics.propagations > 0);
+    } catch (const Error& refusal) {
+      EXPECT_TRUE(matrix || (options.algorithm == "cp" && seed % 3 == 2)) << refusal.what();
+      EXPECT_GT(seed % 5, 1U) << refusal.what();
+      ++refused;
+    }
+  }
+  EXPECT_GE(past_the_opening, 30);
+  EXPECT_GE(refused, 3);
+}
+
+TEST(Exactness, ABlockThatOverflowsGecodesProductsIsRefusedAndTheBatchGoesOn) {
+  Random random(0);
+  std::vector blocks{random_block(1, 0), scaled(bench::generate("wide", 9000), 230'000, random)};
+  Options options{.algorithm = "cp", .work_limit = 1000, .cp = {.propagator = "cumulative"}};
+  std::string outcomes;
+  const auto next = [&]() -> std::optional<Block> {
+    if (blocks.empty()) return std::nullopt;
+    Block block = std::move(blocks.back());
+    blocks.pop_back();
+    return block;
+  };
+  solve_batch({next, [&](const Result&) { outcomes += "solved"; },
+               [&](const Error&) { outcomes += "refused, "; }},
+              options);
+  EXPECT_EQ(outcomes, "refused, solved");
+}
+
 TEST(Exactness, NoAlgorithmPassesTheOptimumWithEitherBound) {
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
     const Block block = random_block(2000 + seed, seed % 14);

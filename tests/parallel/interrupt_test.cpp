@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "cp/members/members.hpp"
-#include "search/anytime/fast.hpp"
+#include "search/anytime/greedy.hpp"
 #include "search/anytime/members.hpp"
 #include "search/bounds/members.hpp"
 #include "search/exact/members.hpp"
@@ -28,6 +28,7 @@ std::vector<std::unique_ptr<Member>> every_member(const Block& block, const Prob
   constexpr std::size_t memory = 1U << 26U;
   auto all = cp::members(block, {{}, {}, 0, memory, false});
   all.push_back(cut_bound(problem));
+  all.push_back(annealing_search(problem, 0));
   all.push_back(window_search(problem, 0, memory));
   for (const Direction direction : both_ends) {
     all.push_back(descending_search(problem, direction, {.table = &table}));

@@ -33,7 +33,7 @@ Result run_lineup(const Block& block, const Options& options) {
   RefutedTable refuted(1U << 16U);
   Lineup lineup(block, plan, board, interrupt, options.memory_limit);
   lineup.add_searches(problem, refuted);
-  lineup.add_gecode();
+  lineup.add_gecode(&problem, board.result().max_pressure);
   lineup.run(on_plain_threads);
   return board.result();
 }

@@ -25,6 +25,26 @@ TEST(Structure, ThePapersTiedChainsNeedFiveRegistersAtAnyLength) {
   EXPECT_TRUE(result.optimal());
 }
 
+TEST(Structure, FastIsNeverWorseThanCluster) {
+  for (const bench::Generator& generator : bench::generators()) {
+    for (const std::size_t size : {100U, 700U}) {
+      const Block block = generator.make(size, 3);
+      EXPECT_LE(solve(block, {.algorithm = "fast"}).max_pressure,
+                solve(block, {.algorithm = "cluster"}).max_pressure)
+          << generator.name << size;
+    }
+  }
+}
+
+// Chunk by chunk, each of three sums holds up to three terms on each level of its tree.
+TEST(Structure, FastFindsTheChunksInReductionsListedLevelByLevel) {
+  for (const auto& [size, levels] : {std::pair(380U, 3), {1500U, 4}, {24'000U, 6}}) {
+    const Result result = solve(bench::generate("reductions", size), {.algorithm = "fast"});
+    EXPECT_GT(result.original_pressure, size / 4);
+    EXPECT_LE(result.max_pressure, 3 * 3 * levels + 4) << size;
+  }
+}
+
 TEST(Structure, TheWorkOfFastGrowsAboutLinearly) {
   for (const bench::Generator& generator : bench::generators()) {
     const Block block = generator.make(20'000, 0);

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "search/anytime/fast.hpp"
+#include "search/anytime/greedy.hpp"
 #include "search/bounds/members.hpp"
 #include "tests/search/support.hpp"
 

@@ -1,7 +1,7 @@
 // One greedy pass from each end. Where that would be quadratic, because the network is long or
-// wide, the same passes run on short windows of a known order.
+// wide, the same passes can run on short windows of a known order.
 
-#include "search/anytime/fast.hpp"
+#include "search/anytime/greedy.hpp"
 
 #include "search/anytime/beam.hpp"
 #include "search/reductions/reduction.hpp"
@@ -15,11 +15,6 @@ constexpr Ticks whole_ticks_per_node = 800;
 constexpr Ticks whole_ticks_at_least = 300'000;
 constexpr std::size_t window_length = 128;
 
-struct Greedy {
-  std::optional<NodeOrder> order;
-  bool finished = true;
-};
-
 // Gives up as soon as the beam is well behind the pace that would end it within linear work.
 bool run_while_on_course(Beam& beam, std::size_t size, Budget& budget) {
   constexpr std::size_t instalments = 16;
@@ -31,22 +26,6 @@ bool run_while_on_course(Beam& beam, std::size_t size, Budget& budget) {
     if (ended) return true;
   }
   return false;
-}
-
-Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Budget& budget) {
-  Greedy best;
-  for (const Direction direction : {Direction::backward, Direction::forward}) {
-    if (limit < floor) break;
-
-    Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
-    best.finished &= run_while_on_course(beam, problem.network().size(), budget);
-    budget.spend(2 * problem.network().extent());
-    if (auto order = beam.order()) {
-      limit = problem.network().peak(*order) - 1;
-      best.order = std::move(order);
-    }
-  }
-  return best;
 }
 
 // Takes the highest windows first, and stops at those that a window already done stands above.
@@ -69,24 +48,21 @@ void sweep(Timeline& timeline, std::size_t offset, Pressure floor, Techniques te
 
 }  // namespace
 
-std::optional<Order> fast_order(const Problem& problem, const Order& known, Pressure limit,
-                                Pressure floor, Budget& budget) {
-  const Network& network = problem.network();
-  const Reduced& reduced = problem.reduced();
-  Greedy whole{.order = std::nullopt, .finished = false};
-  if (network.size() <= largest_whole) {
-    whole = greedy_order(problem, limit, floor, budget);
-  }
-  if (whole.finished)
-    return whole.order ? std::optional(reduced.expand(*whole.order)) : std::nullopt;
+Greedy greedy_order(const Problem& problem, Pressure limit, Pressure floor, Budget& budget) {
+  if (problem.network().size() > largest_whole) return {.order = std::nullopt, .finished = false};
+  Greedy best;
+  for (const Direction direction : {Direction::backward, Direction::forward}) {
+    if (limit < floor) break;
 
-  if (budget.interrupted()) return std::nullopt;
-  Timeline timeline(network, whole.order ? *std::move(whole.order) : reduced.project(known));
-  budget.spend(2 * network.extent());
-  for (const std::size_t offset : {window_length, window_length / 2}) {
-    sweep(timeline, offset, floor, problem.techniques(), budget);
+    Beam beam(problem.moves(direction), {.limit = limit, .floor = floor});
+    best.finished &= run_while_on_course(beam, problem.network().size(), budget);
+    budget.spend(2 * problem.network().extent());
+    if (auto order = beam.order()) {
+      limit = problem.network().peak(*order) - 1;
+      best.order = std::move(order);
+    }
   }
-  return timeline.peak() <= limit ? std::optional(reduced.expand(timeline.order())) : std::nullopt;
+  return best;
 }
 
 void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
@@ -94,7 +70,7 @@ void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
   if (window.end - window.begin > largest_whole) return;
   Reduced part(Network(timeline.cut_out(window), techniques));
   budget.spend(100 + 4 * part.network.extent());
-  Budget reducing = budget.apart(fast_reduction_ticks(part.network));
+  Budget reducing = budget.apart(linear_reduction_ticks(part.network));
   const Problem problem(reduce(std::move(part), techniques, reducing), techniques);
   budget.charge(reducing);
   if (const auto order = greedy_order(problem, timeline.peak(window) - 1, floor, budget).order) {
@@ -102,6 +78,12 @@ void improve_window(Timeline& timeline, Timeline::Window window, Pressure floor,
   }
 }
 
-Ticks fast_reduction_ticks(const Network& network) { return 1000 + 100 * network.extent(); }
+void sweep_windows(Timeline& timeline, Pressure floor, Techniques techniques, Budget& budget) {
+  for (const std::size_t offset : {window_length, window_length / 2}) {
+    sweep(timeline, offset, floor, techniques, budget);
+  }
+}
+
+Ticks linear_reduction_ticks(const Network& network) { return 1000 + 100 * network.extent(); }
 
 }  // namespace minreg
