@@ -47,7 +47,7 @@ std::vector<Root> roots_of(benchmark::State& state, const Workload& workload,
                            const PressurePropagator* propagator) {
   std::vector<Root> roots;
   for (Block& block : workload.blocks()) {
-    if (propagator != nullptr && cp::pressure_ceiling(block) > propagator->largest_total) {
+    if (propagator != nullptr && !cp::misfit(block, propagator, max_total_size).empty()) {
       state.SkipWithError("a block's sizes are too large for this propagator");
       return {};
     }

@@ -23,7 +23,7 @@ Run prove(const Block& block, const cp::Guide& guide, const cp::PressurePropagat
           double most_seconds) {
   using Verdict = cp::Search::Verdict;
   Run run;
-  if (cp::pressure_ceiling(block) > propagator.largest_total) return run;
+  if (!cp::misfit(block, &propagator, max_total_size).empty()) return run;
   Pressure upper = max_pressure(block, best_list_order(block));
 
   const std::clock_t start = std::clock();

@@ -40,7 +40,8 @@ std::vector<Subject> subjects() {
       post_dependences(home, posting);
       propagator.post(home, posting);
     };
-    all.push_back({std::string(propagator.name), post, propagator.largest_total});
+    all.push_back({std::string(propagator.name), post,
+                   (propagator.stock ? largest_gecode_integer : max_total_size)});
   }
   return all;
 }

@@ -39,7 +39,9 @@ gecode::Branching branching_by(Random& random) {
 std::string_view propagator_for(const Block& block, Random& random) {
   const cp::PressurePropagator& drawn =
       cp::pressure_propagators()[random.below(propagators().size())];
-  return cp::pressure_ceiling(block) <= drawn.largest_total ? drawn.name : "";
+  return cp::pressure_ceiling(block) <= (drawn.stock ? cp::largest_gecode_integer : max_total_size)
+             ? drawn.name
+             : "";
 }
 
 TEST(PublicGecode, ASideConstraintGivesTheSameOptimumAsBruteForce) {

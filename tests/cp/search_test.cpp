@@ -76,7 +76,7 @@ TEST(CpNeighbourhood, AnyOrderOfItFitsBackWithThePressureThatItPredicts) {
     const Block block = test::random_block(seed, 40);
     Random random(seed);
     Incumbent incumbent(block);
-    incumbent.adopt(original_order(block));
+    incumbent.adopt(original_order(block), pressure_profile(block, original_order(block)));
     for (int round = 0; round < 4; ++round) {
       const std::size_t begin = random.below(30U);
       const std::size_t end = begin + 2 + random.below(39 - begin);

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 #include "search/anytime/starts.hpp"
 #include "search/anytime/tournament.hpp"
 #include "search/reductions/reduction.hpp"

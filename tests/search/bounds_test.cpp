@@ -2,6 +2,7 @@
 
 #include "search/anytime/greedy.hpp"
 #include "search/bounds/members.hpp"
+#include "search/exact/members.hpp"
 #include "tests/search/support.hpp"
 
 namespace minreg::test {
