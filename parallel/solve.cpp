@@ -35,6 +35,8 @@ constexpr std::size_t largest_small = 512;
 constexpr Ticks annealing_ticks_per_instruction = 1000;
 constexpr std::size_t fully_annealed = 8192;
 constexpr std::size_t annealed_part_beyond = 16;
+// That is ten times the rest of `fast`, so a small block gets it only if far above its bound.
+constexpr Pressure least_gap_annealed = 40;
 
 class Solve {
  public:
@@ -81,7 +83,8 @@ class Solve {
     static constexpr std::array large_search{&S::cluster,        &S::reduce_fully, &S::greedy,
                                              &S::compare_starts, &S::sweep,        &S::opening,
                                              &S::portfolio};
-    static constexpr std::array small_fast{&S::reduce_lightly, &S::greedy, &S::cluster, &S::sweep};
+    static constexpr std::array small_fast{&S::reduce_lightly, &S::greedy, &S::cluster, &S::anneal,
+                                           &S::sweep};
     static constexpr std::array large_fast{&S::cluster, &S::reduce_fully, &S::greedy, &S::anneal,
                                            &S::sweep};
     static constexpr std::array gecode{&S::list_schedulers, &S::reduce_fully, &S::compare_starts,
@@ -184,6 +187,7 @@ class Solve {
   }
   void anneal(const Standing& standing) {
     const std::size_t count = block_.instruction_count();
+    if (count <= largest_small && standing.upper < 2 * standing.lower + least_gap_annealed) return;
     run_tournament(standing, annealing_ticks_per_instruction *
                                  std::min(count, fully_annealed + count / annealed_part_beyond));
   }

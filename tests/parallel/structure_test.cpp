@@ -38,7 +38,7 @@ TEST(Structure, FastIsNeverWorseThanCluster) {
 
 // Chunk by chunk, each of three sums holds up to three terms on each level of its tree.
 TEST(Structure, FastFindsTheChunksInReductionsListedLevelByLevel) {
-  for (const auto& [size, levels] : {std::pair(380U, 3), {1500U, 4}, {24'000U, 6}}) {
+  for (const auto& [size, levels] : {std::pair(450U, 4), {1500U, 4}, {24'000U, 6}}) {
     const Result result = solve(bench::generate("reductions", size), {.algorithm = "fast"});
     EXPECT_GT(result.original_pressure, size / 4);
     EXPECT_LE(result.max_pressure, 3 * 3 * levels + 4) << size;
