@@ -30,7 +30,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
 endif()
 
 find_package(Gecode REQUIRED)
-find_package(Cgraph REQUIRED)
 find_package(Iconv REQUIRED)
 find_package(TBB REQUIRED)
 find_package(Threads REQUIRED)
@@ -59,7 +58,7 @@ target_compile_definitions(minreg PRIVATE MINREG_VERSION="${PROJECT_VERSION}")
 target_include_directories(minreg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(minreg PUBLIC Gecode::Gecode
-                             PRIVATE Cgraph::Cgraph Iconv::Iconv TBB::tbb Threads::Threads fmt::fmt
+                             PRIVATE Iconv::Iconv TBB::tbb Threads::Threads fmt::fmt
                                      $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # Tests and benchmarks also see the private headers; the front ends do not.

@@ -3,7 +3,8 @@
 
 bench/performance.py CORPUS > docs/performance.md
 
-CORPUS holds .dag listings at any depth, with the ML graphs in a folder named ml.
+CORPUS holds .dag listings at any depth, with the ML graphs in a folder named ml and the code
+generators' kernels in one named generated. It also writes docs/bounds.svg.
 """
 
 import argparse
@@ -17,17 +18,18 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
+from performance_plot import bounds_against_time
 from performance_runs import Line, Run, Runner
 
 ROOT = Path(__file__).resolve().parent.parent
 HEURISTICS = ["su", "su-reduce", "su-adjust", "cluster", "cluster-adjust", "guarded"]
 STRUCTURED = ["tree", "sized-tree", "huge-tree", "series-parallel", "huge-series-parallel"]
 STRUCTURED += ["identical-chains", "fed-chains", "comb", "tapped-chain", "tied-chains"]
-SHAPES = ["long", "wide", "dense"]
+SHAPES = ["long", "wide", "jacobian"]
 SEARCH_TECHNIQUES = [
     *("free-moves", "lazy-moves", "refuted-table", "cut-backjump", "implied-edges"),
     *("contraction", "series-parallel", "twins", "taps", "local-bound", "cut-bound"),
-    *("landmarks", "beam", "windows", "gecode"),
+    *("landmarks", "beam", "annealing", "windows", "gecode"),
 ]
 GECODE_TECHNIQUES = ["ancestor-counts", "restarts", "lns"]
 EASY = "--time-limit 1 --threads 1"
@@ -56,12 +58,11 @@ def proofs(runner: Runner) -> str:
     rows = []
     for listing, flags in [
         (runner.small, EASY),
-        (runner.small, "--time-limit 1"),
-        (runner.small, "--time-limit 60"),
         (runner.small, "--time-limit 1 --algorithm cp"),
         (runner.large, "--time-limit 1"),
         (runner.large, HARD),
         (runner.ml, HARD),
+        (runner.dense, HARD),
     ]:
         run = runner.solve(listing, flags)
         seconds = run.column("seconds")
@@ -69,7 +70,8 @@ def proofs(runner: Runner) -> str:
         rows.append([listing.stem, f"`{flags}`", share_proved(run), mean_gap(run), *times])
     still_open = [
         [f"`{line['block']}`", line["instructions"], line["lower_bound"], line["max_pressure"]]
-        for line in runner.solve(runner.large, HARD).lines
+        for listing in (runner.large, runner.dense)
+        for line in runner.solve(listing, HARD).lines
         if line["status"] != "optimal"
     ]
     return f"""## Proofs
@@ -83,6 +85,40 @@ These stay open after 10 s:
 {table(["block", "instructions", "lower bound", "best order"], still_open)}"""
 
 
+def dense_blocks(runner: Runner) -> str:
+    all_flags = [
+        "--algorithm cluster",
+        "--algorithm fast --threads 1",
+        "--time-limit 0.5 --threads 1",
+        HARD,
+        f"{HARD} --algorithm cp",
+    ]
+    runs = [runner.solve(runner.dense, flags) for flags in all_flags]
+    best = [min(each) for each in zip(*(run.column("max_pressure") for run in runs), strict=True)]
+    rows = []
+    for flags, run in zip(all_flags, runs, strict=True):
+        ratios = [one / least for one, least in zip(run.column("max_pressure"), best, strict=True)]
+        each = sum(run.column("seconds")) / sum(run.column("instructions"))
+        figures = [f"{mean(ratios):.3f}", f"{max(ratios):.2f}", mean_gap(run), share_proved(run)]
+        rows.append([f"`{flags}`", *figures, f"{each * 1e6:.1f}"])
+    lines = runner.solve(runner.dense, HARD).lines
+    slow = {line["block"]: line["max_pressure"] for line in lines if line["seconds"] > 1}
+    picture = bounds_against_time(runner.trace(runner.dense, HARD), slow)
+    (ROOT / "docs/bounds.svg").write_text(picture)
+    head = ["flags", "mean ratio", "worst", "mean gap", "proved", "µs an instruction"]
+    return f"""## Generated kernels
+
+These are the hardest blocks: many outputs over one pool of subexpressions. Ratios are against the
+best order of any row. `minreg_bench --generate` makes blocks of these shapes as `jacobian`,
+`reactions` and `reductions`.
+
+{table(head, rows)}
+
+Both bounds under `{HARD}`, on the blocks that take over a second:
+
+![The best order falls and the lower bound rises with time](bounds.svg)"""
+
+
 def quality_row(name: str, pressures: list[int], best: list[int]) -> list[object]:
     ratios = [max(one, 1) / max(least, 1) for one, least in zip(pressures, best, strict=True)]
     at_best, outliers = sum(r <= 1 for r in ratios), sum(r >= 1.5 for r in ratios)
@@ -92,7 +128,7 @@ def quality_row(name: str, pressures: list[int], best: list[int]) -> list[object
 def heuristics(runner: Runner) -> str:
     rows = []
     for listing, flags, names in [
-        (runner.small, "--time-limit 60", [*HEURISTICS, "fast"]),
+        (runner.small, EASY, [*HEURISTICS, "fast"]),
         (runner.large, HARD, ["cluster", "fast"]),
     ]:
         reference = runner.solve(listing, flags)
@@ -119,14 +155,15 @@ def kind_of(member: str) -> str:
 
 
 def members(runner: Runner) -> str:
-    runs = [runner.solve(runner.small, "--time-limit 60"), runner.solve(runner.large, HARD)]
+    sets = [(runner.small, EASY), (runner.large, HARD), (runner.dense, HARD)]
+    runs = [runner.solve(*each) for each in sets]
     columns = [
         Counter(kind_of(line[key]) for line in lines)
         for run in runs
         for key, lines in (("found_by", run.lines), ("proved_by", run.proved))
     ]
     kinds = sorted({kind_of("cp-")}.union(*columns))
-    head = ["member", "small: found", "small: proved", "large: found", "large: proved"]
+    head = ["member", *(f"{each.stem}: {verb}" for each, _ in sets for verb in ("found", "proved"))]
     return f"""## Who finds and who proves
 
 The member that gave the final order, and the one that closed the gap, in the default portfolio.
@@ -140,7 +177,7 @@ def relative(run: Run, base: Run, key: str) -> float:
 
 
 def switch_off(runner: Runner, algorithm: str, names: list[str], listings: list[Path]) -> str:
-    flags = f"--algorithm {algorithm} --threads 1 --work-limit 200000"
+    flags = f"--algorithm {algorithm} --threads 1 --work-limit 100000"
     rows = []
     for name in ["", *names]:
         cells = {"switched off": f"`{name}`" if name else "nothing"}
@@ -149,9 +186,9 @@ def switch_off(runner: Runner, algorithm: str, names: list[str], listings: list[
             run = runner.solve(listing, f"{flags} --disable {name}") if name else base
             cells[f"{listing.stem}: proved"] = str(len(run.proved))
             cells[f"{listing.stem}: work"] = f"{relative(run, base, 'work'):.2f}"
-            if listing == runner.large:
-                cells["large: pressure"] = f"{relative(run, base, 'max_pressure'):.3f}"
-                cells["large: bound"] = f"{relative(run, base, 'lower_bound'):.3f}"
+            if listing in (runner.large, runner.dense):
+                cells[f"{listing.stem}: pressure"] = f"{relative(run, base, 'max_pressure'):.3f}"
+                cells[f"{listing.stem}: bound"] = f"{relative(run, base, 'lower_bound'):.3f}"
         rows.append(cells)
     return table(list(rows[0]), (list(row.values()) for row in rows))
 
@@ -159,10 +196,10 @@ def switch_off(runner: Runner, algorithm: str, names: list[str], listings: list[
 def techniques(runner: Runner) -> str:
     structured = runner.folder / "structured.dag"
     structured.write_bytes(b"".join(runner.generated(n, 10_000).read_bytes() for n in STRUCTURED))
-    listings = [runner.small, runner.large, structured]
+    listings = [runner.small, runner.large, runner.dense, structured]
     return f"""## What each technique contributes
 
-One technique is switched off at a time, under `--threads 1 --work-limit 200000`, so these figures
+One technique is switched off at a time, under `--threads 1 --work-limit 100000`, so these figures
 repeat on any machine. Work, pressure and bound are geometric means, relative to the first row. The
 structured set is the {len(STRUCTURED)} blocks of the next section.
 
@@ -170,7 +207,7 @@ structured set is the {len(STRUCTURED)} blocks of the next section.
 
 With `--algorithm cp`:
 
-{switch_off(runner, "cp", GECODE_TECHNIQUES, listings[:2])}"""
+{switch_off(runner, "cp", GECODE_TECHNIQUES, listings[:3])}"""
 
 
 def structure(runner: Runner) -> str:
@@ -189,7 +226,7 @@ def scaling(runner: Runner) -> str:
     sizes = [1000, 10_000, 100_000, 1_000_000]
     rows = []
     for name in SHAPES:
-        runs = [runner.quickest(runner.generated(name, size), "--algorithm fast") for size in sizes]
+        runs = [runner.solve(runner.generated(name, size), "--algorithm fast") for size in sizes]
         seconds = [run.lines[0]["seconds"] for run in runs]
         memory = [run.peak_mebibytes for run in runs]
         steps = [", ".join(f"{b / a:.1f}" for a, b in pairwise(f)) for f in (seconds, memory)]
@@ -205,22 +242,22 @@ the command's peak, the listing included.
 
 def threads(runner: Runner) -> str:
     def alone(line: Line, count: int) -> Line:
-        flags = f"--threads {count} --time-limit 30"
+        flags = f"--threads {count} --time-limit 10"
         return runner.solve(runner.alone(line["block"]), flags).lines[0]
 
-    proved = runner.solve(runner.small, "--time-limit 60").proved
+    proved = runner.solve(runner.small, EASY).proved
     proved += runner.solve(runner.large, HARD).proved
-    singles = [alone(line, 1) for line in proved if line["seconds"] > 0.3]
+    singles = [alone(line, 1) for line in proved if 0.3 < line["seconds"] < 2]
     factors = [
         line["seconds"] / alone(line, 2)["seconds"]
         for line in singles
         if line["status"] == "optimal" and line["seconds"] >= 0.5
     ]
     if not factors:
-        return "## Threads\n\nNo block takes from 0.5 to 30 s on one thread."
+        return "## Threads\n\nNo block takes from 0.5 to 10 s on one thread."
     return f"""## Threads
 
-Of the blocks proved above, {len(factors)} take from 0.5 to 30 s alone on one thread. Two threads
+Of the blocks proved above, {len(factors)} take from 0.5 to 10 s alone on one thread. Two threads
 prove them {geometric_mean(factors):.2f} times faster (geometric mean; from {min(factors):.2f} to \
 {max(factors):.2f})."""
 
@@ -232,8 +269,8 @@ def limits(runner: Runner) -> str:
         (runner.large, "--time-limit 1"),
         (runner.large, HARD),
         *((runner.generated(name, 1_000_000), HARD) for name in SHAPES),
-        (runner.generated("wide", 500), "--time-limit 60 --memory-limit 64MiB"),
-        (runner.generated("wide", 500), "--time-limit 600"),
+        (runner.dense, HARD),
+        (runner.generated("wide", 500), "--time-limit 20 --memory-limit 64MiB"),
     ]:
         run = runner.solve(listing, flags)
         longest = f"{max(run.column('seconds')):.3f} s"
@@ -247,9 +284,9 @@ The default memory limit is 2,048 MiB. The command's peak also holds its code an
 
 def introduction(runner: Runner) -> str:
     processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    small, large, ml = (
+    small, large, ml, dense = (
         len(runner.solve(listing, "--algorithm su").lines)
-        for listing in (runner.small, runner.large, runner.ml)
+        for listing in (runner.small, runner.large, runner.ml, runner.dense)
     )
     return f"""# Performance
 
@@ -260,7 +297,8 @@ run, so compare them within a table. [The Gecode model](gecode.md), [the LLVM pl
 
 The corpus has {len(runner.blocks)} blocks: LLVM's scheduling regions of the shaders and OpenCL
 kernels in Debian 12, and {ml} ML graphs (**ml**). The {small} GPU blocks under 512 instructions are
-the **small** set; the {large} blocks of 512 or more, ML graphs included, are the **large** set. It
+the **small** set; the {large} blocks of 512 or more, ML graphs included, are the **large** set. The
+{dense} **generated** blocks are CUDA kernels from NRPy, lbmpy, CasADi, Cantera and SymPy. The corpus
 derives from other people's programs and is not distributed; `bench/make_corpus.py` and the plugin's
 `-minreg-dump` make one like it."""
 
@@ -281,7 +319,7 @@ def main() -> None:
     targets = ["minreg_command", "minreg_bench"]
     subprocess.run([ROOT / "scripts/build", "-DMINREG_BENCH=ON", *targets], check=True)
     runner = Runner(ROOT / "build", arguments.corpus, arguments.runs)
-    sections = [introduction, proofs, heuristics, members, techniques]
+    sections = [introduction, proofs, dense_blocks, heuristics, members, techniques]
     sections += [structure, scaling, threads, limits]
     print("\n\n".join(section(runner) for section in sections))
 

@@ -27,6 +27,10 @@ class Run:
         return [line[key] for line in self.lines]
 
 
+def label_of(listing: Path, flags: str, turn: int) -> str:
+    return "_".join([listing.stem, *flags.replace("--", "").split(), str(turn)])
+
+
 class Runner:
     """A run that `folder` already holds is not repeated, so an interrupted page resumes."""
 
@@ -36,11 +40,14 @@ class Runner:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
         self.blocks: dict[str, Block] = {}
-        sets: dict[str, list[Block]] = {"small": [], "large": [], "ml": []}
+        sets: dict[str, list[Block]] = {"small": [], "large": [], "ml": [], "generated": []}
         for path in sorted(corpus.rglob("*.dag")):
             is_ml = path.parent.name == "ml"
             for block in read_blocks(path):
                 self.blocks[block.name] = block
+                if path.parent.name == "generated":
+                    sets["generated"].append(block)
+                    continue
                 if is_ml:
                     sets["ml"].append(block)
                 if len(block) >= SMALL_BELOW:
@@ -50,7 +57,7 @@ class Runner:
         for name, blocks in sets.items():
             if not blocks:
                 raise ValueError(f"{corpus}: no block for the {name} set")
-        self.small, self.large, self.ml = (self.write(*item) for item in sets.items())
+        self.small, self.large, self.ml, self.dense = (self.write(*item) for item in sets.items())
 
     def write(self, name: str, blocks: list[Block]) -> Path:
         path = self.folder / f"{name}.dag"
@@ -68,8 +75,11 @@ class Runner:
             path.write_bytes(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         return path
 
+    def trace(self, listing: Path, flags: str) -> Path:
+        return self.folder / f"{label_of(listing, flags, 0)}.trace"
+
     def solve(self, listing: Path, flags: str, turn: int = 0) -> Run:
-        label = "_".join([listing.stem, *flags.replace("--", "").split(), str(turn)])
+        label = label_of(listing, flags, turn)
         results = self.folder / f"{label}.jsonl"
         memory = self.folder / f"{label}.kib"
         if not memory.exists():
@@ -77,6 +87,8 @@ class Runner:
             # A child's own peak would count this process's memory, from before its exec.
             timed = ["/usr/bin/time", "--format=%M", f"--output={memory}.part"]
             command = [*timed, str(self.command), "solve", str(listing), "--json", *flags.split()]
+            if listing == self.dense:
+                command += ["--trace", str(self.trace(listing, flags))]
             with results.open("wb") as output:
                 subprocess.run(command, stdout=output, check=True)
             os.replace(f"{memory}.part", memory)

@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <tuple>
+#include <utility>
 
 #include "commands.hpp"
 #include "settings.hpp"
@@ -63,9 +63,12 @@ CLI::App& add_command(CLI::App& app, const char* name, const char* summary, Word
   return command;
 }
 
-void add_solver_flags(CLI::App& command, Words& words) {
-  add_word(command, "--shard", "I/N", words.shard, "Take only part I of N, with I from 1 to N");
+using Names = std::initializer_list<std::string_view>;
+
+/// Adds the settings that are among `names`, or those that are not.
+void add_settings(CLI::App& command, Words& words, Names names, bool among) {
   for (const Setting& setting : settings()) {
+    if ((std::ranges::count(names, setting.name) > 0) != among) continue;
     const std::string name(setting.name);
     const auto assign = [&words, name](const std::vector<std::string>& values) {
       for (const std::string& value : values) words.assignments.push_back({name, value});
@@ -78,8 +81,35 @@ void add_solver_flags(CLI::App& command, Words& words) {
   }
 }
 
+void add_solver_flags(CLI::App& command, Words& words, Names left_out = {}) {
+  add_word(command, "--shard", "I/N", words.shard, "Take only part I of N, with I from 1 to N");
+  add_settings(command, words, left_out, false);
+}
+
+void add_tradeoff(CLI::App& app, Words& words, TradeoffRequest& request) {
+  CLI::App& command =
+      add_command(app, "tradeoff", "Give the curve of cycles against registers", words);
+  add_word(command, "--algorithm", "NAME", words.algorithm, "As for solve");
+  command.add_flag("--json", words.json, "Print one JSON object a block, with each step's order");
+  add_word(command, "-o,--output", "OUT", words.output, "Write each step's order as a block");
+  add_word(command, "--plot", "PATH", request.plot,
+           "Draw the curve as FILE.svg, or each block's into FOLDER/");
+  add_solver_flags(command, words, {"minimize", "target", "threshold"});
+}
+
+void add_convert(CLI::App& app, Words& words) {
+  CLI::App& command =
+      add_command(app, "convert", "Rewrite listings in another format, or as MiniZinc data", words);
+  add_word(command, "-o,--output", "OUT", words.output,
+           "Where to write (default: standard output)");
+  add_settings(command, words, {"minimize", "limit"}, true);
+  command.footer(
+      "-o FILE.dzn or --format dzn writes data for minreg.mzn, with --minimize and --limit.");
+}
+
 void add_solve(CLI::App& app, Words& words, SolveRequest& request) {
-  CLI::App& command = add_command(app, "solve", "Order blocks for the lowest peak pressure", words);
+  CLI::App& command =
+      add_command(app, "solve", "Order blocks for the lowest pressure or fewest cycles", words);
   add_word(command, "--algorithm", "NAME", words.algorithm,
            "See below (default portfolio; cp if a Gecode flag is given)");
   command.add_flag("--json", words.json, "Print one JSON object a block");
@@ -174,7 +204,7 @@ void complete(CompareRequest& request, Words& words) {
   request.inputs = inputs_of(words);
   request.json = words.json;
   if (request.json && request.csv) throw Error("choose one of --json and --csv");
-  std::ignore = make_options("", words.assignments);  // Blames a bad flag on no configuration.
+  request.common = make_options("", words.assignments);
   if (words.configurations.empty()) words.configurations = {default_comparison};
   for (const std::string& list : words.configurations) {
     for (const std::string& text : split(list, ',')) {
@@ -186,7 +216,8 @@ void complete(CompareRequest& request, Words& words) {
   if (words.reference != "none" && !already_runs) {
     // The reference is a yardstick: it takes the limits, but not what is being experimented on.
     std::erase_if(words.assignments, [](const Assignment& assignment) {
-      return !assignment.name.ends_with("-limit") && assignment.name != "threads";
+      return !assignment.name.ends_with("limit") &&
+             std::ranges::count(Names{"threads", "minimize", "granule"}, assignment.name) == 0;
     });
     request.reference = parse_configuration(words.reference, words.assignments);
   }
@@ -201,11 +232,32 @@ void complete(SolveRequest& request, const Words& words) {
   request.output = destination_of(words);
 }
 
+void complete(TradeoffRequest& request, Words& words) {
+  check_plot_path(request.plot);
+  request.inputs = inputs_of(words);
+  words.assignments.push_back({"minimize", "cycles"});
+  request.options = make_options(words.algorithm, words.assignments);
+  request.json = words.json;
+  request.output = destination_of(words);
+}
+
+ConvertRequest conversion_of(Words& words) {
+  if (words.output.empty()) words.output = "-";
+  if (words.format != "dzn" && extension_of(words.output) != "dzn") {
+    if (!words.assignments.empty()) throw Error("--minimize and --limit are for MiniZinc data");
+    return {inputs_of(words), destination_of(words)};
+  }
+  if (words.format == "dzn") words.format.clear();
+  const std::string path = std::exchange(words.output, "");
+  return {inputs_of(words), {path}, make_options("", words.assignments)};
+}
+
 }  // namespace
 
 Request parse_arguments(int count, const char* const* arguments) {
   Words words;
   SolveRequest solve;
+  TradeoffRequest tradeoff;
   CompareRequest compare;
   CLI::App app("Orders a basic block for the lowest peak register pressure, with proof.", "minreg");
   app.set_version_flag("--version", fmt::format("minreg {}", version()));
@@ -214,8 +266,8 @@ Request parse_arguments(int count, const char* const* arguments) {
   add_solve(app, words, solve);
   add_command(app, "check", "Validate listings and print their pressure as they stand", words)
       .add_flag("--json", words.json, "Print one JSON object a block");
-  add_word(add_command(app, "convert", "Rewrite listings in another format", words), "-o,--output",
-           "OUT", words.output, "Where to write (default: standard output)");
+  add_convert(app, words);
+  add_tradeoff(app, words, tradeoff);
   add_compare(app, words, compare);
   app.footer("minreg COMMAND --help lists a command's flags.\n\n" + all_choices());
 
@@ -238,11 +290,12 @@ Request parse_arguments(int count, const char* const* arguments) {
     return compare;
   }
   if (app.got_subcommand("check")) return CheckRequest{inputs_of(words), words.json};
-  if (app.got_subcommand("convert")) {
-    if (words.output.empty()) words.output = "-";
-    return ConvertRequest{inputs_of(words), destination_of(words)};
+  if (app.got_subcommand("convert")) return conversion_of(words);
+  if (app.got_subcommand("tradeoff")) {
+    complete(tradeoff, words);
+    return tradeoff;
   }
-  throw Error("name a command: solve, check, convert or compare (see minreg --help)");
+  throw Error("name a command: solve, check, convert, tradeoff or compare (see minreg --help)");
 }
 
 }  // namespace minreg::cli

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <istream>
+#include <set>
 
 #include "output.hpp"
 #include "pipe_buffer.hpp"
@@ -97,6 +98,7 @@ class BlockStream::OpenFile {
     return std::nullopt;
   }
 
+  [[nodiscard]] std::vector<std::string> take_warnings() { return reader_.take_warnings(); }
   [[nodiscard]] bool cut_short() const { return pipe_ && pipe_->cut_short(); }
 
  private:
@@ -127,6 +129,7 @@ class BlockStream::OpenFile {
 
 BlockStream::BlockStream(const Inputs& inputs, FaultHandler on_fault, std::stop_token stop)
     : inputs_{{}, inputs.format, inputs.shard},
+      given_paths_(inputs.paths),
       on_fault_(std::move(on_fault)),
       stop_(std::move(stop)) {
   for (const std::string& path : inputs.paths) {
@@ -165,7 +168,9 @@ std::optional<InputBlock> BlockStream::read() {
   while (file_ || next_file_ < files().size()) {
     try {
       if (!file_) file_ = std::make_unique<OpenFile>(files()[next_file_++], inputs_.format, stop_);
-      if (std::optional<InputBlock> block = file_->next(inputs_.shard)) return block;
+      std::optional<InputBlock> block = file_->next(inputs_.shard);
+      for (const std::string& warning : file_->take_warnings()) on_fault_(warning);
+      if (block) return block;
       cut_short_ = cut_short_ || file_->cut_short();
     } catch (const Error& error) {
       report(error.what());
@@ -182,6 +187,32 @@ void BlockStream::report(std::string_view message) {
 
 void BlockStream::exclude(const std::string& path) {
   std::erase_if(inputs_.paths, [&](const std::string& file) { return same_file(file, path); });
+}
+
+void BlockStream::exclude_earlier_output(const std::string& path) {
+  const auto is_output = [&](const std::string& file) { return same_file(file, path); };
+  if (path.empty() || std::ranges::any_of(given_paths_, is_output) || !includes(path)) return;
+  const auto names_in = [&](std::vector<std::string> paths) {
+    std::erase_if(paths, is_pipe);
+    BlockStream blocks(
+        {std::move(paths), inputs_.format, {}}, [](std::string_view) {}, stop_);
+    std::set<std::string> names;
+    while (const auto block = blocks.next()) names.insert(block->listing.block().name());
+    return names;
+  };
+  std::vector<std::string> others = files();
+  std::erase_if(others, is_output);
+  const std::set<std::string> theirs = names_in(std::move(others));
+  const std::set<std::string> own = names_in({path});
+  const auto is_theirs = [&](const std::string& name) { return theirs.contains(name); };
+  if (std::ranges::none_of(own, is_theirs)) return;
+  if (const auto lost = std::ranges::find_if_not(own, is_theirs); lost != own.end()) {
+    throw Error(
+        fmt::format("{}: this looks like an earlier output, but no other input has its "
+                    "block {}; remove the file, or write to another",
+                    path, *lost));
+  }
+  exclude(path);
 }
 
 bool BlockStream::includes(const std::string& path) const {

@@ -41,6 +41,7 @@ struct InputBlock {
 /// The blocks of the inputs that fall in the shard, one at a time. A fault ends its file only.
 class BlockStream {
  public:
+  /// It also takes warnings, which are no faults.
   using FaultHandler = std::function<void(std::string_view message)>;
 
   /// Lists the folders at once.
@@ -53,6 +54,9 @@ class BlockStream {
 
   /// Leaves out a file of ours that lies in an input folder. Only before the first next().
   void exclude(const std::string& path);
+  /// The same for a listing that only a folder brought in, if its blocks are those of the other
+  /// inputs. If none is, it is an input of its own. Throws Error if some are.
+  void exclude_earlier_output(const std::string& path);
   [[nodiscard]] bool includes(const std::string& path) const;
   [[nodiscard]] const std::vector<std::string>& files() const { return inputs_.paths; }
 
@@ -70,6 +74,7 @@ class BlockStream {
   void report(std::string_view message);
 
   Inputs inputs_;
+  std::vector<std::string> given_paths_;
   FaultHandler on_fault_;
   std::stop_token stop_;
   std::size_t next_file_ = 0;

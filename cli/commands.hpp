@@ -38,10 +38,22 @@ struct CheckRequest {
 struct ConvertRequest {
   Inputs inputs;
   ListingDestination output;
+  /// The objective and limits, if the output is MiniZinc data.
+  std::optional<Options> minizinc{};
+};
+
+struct TradeoffRequest {
+  Inputs inputs;
+  Options options;
+  bool json = false;
+  ListingDestination output;
+  std::string plot;
 };
 
 struct CompareRequest {
   Inputs inputs;
+  /// What the flags outside the configurations say: the objective and limits to compare under.
+  Options common;
   std::vector<Configuration> configurations;
   /// Runs on the blocks that no configuration proves.
   std::optional<Configuration> reference;
@@ -56,8 +68,8 @@ struct PrintRequest {
   std::string text;
 };
 
-using Request =
-    std::variant<SolveRequest, CheckRequest, ConvertRequest, CompareRequest, PrintRequest>;
+using Request = std::variant<SolveRequest, CheckRequest, ConvertRequest, TradeoffRequest,
+                             CompareRequest, PrintRequest>;
 
 /// Throws Error for a command line that makes no sense.
 [[nodiscard]] Request parse_arguments(int count, const char* const* arguments);
@@ -66,6 +78,7 @@ using Request =
 [[nodiscard]] int run(const SolveRequest& request);
 [[nodiscard]] int run(const CheckRequest& request);
 [[nodiscard]] int run(const ConvertRequest& request);
+[[nodiscard]] int run(const TradeoffRequest& request);
 [[nodiscard]] int run(const CompareRequest& request);
 [[nodiscard]] int run(const PrintRequest& request);
 

@@ -10,6 +10,7 @@
 #include "minreg/plot.hpp"
 #include "plots.hpp"
 #include "progress_line.hpp"
+#include "report.hpp"
 #include "signals.hpp"
 #include "text.hpp"
 
@@ -50,7 +51,8 @@ class ComparisonPlots {
         if (outcome && outcome->proved()) proofs.back().values.push_back(outcome->seconds);
       }
     }
-    ratios_->write(plot_ratios(ratios));
+    ratios_->write(comparison.objective == Objective::cycles ? plot_cycle_ratios(ratios)
+                                                             : plot_ratios(ratios));
     proofs_->write(plot_proofs(proofs, comparison.blocks.size()));
     ratios_->commit();
     proofs_->commit();
@@ -70,6 +72,7 @@ class CompareRun {
         blocks_(
             request.inputs, [this](std::string_view fault) { console_.note(fault); },
             signals_.token()) {
+    comparison_.objective = request.common.minimize;
     for (const Configuration& configuration : request.configurations) {
       comparison_.configurations.push_back(configuration.name);
     }
@@ -110,22 +113,25 @@ class CompareRun {
 
   ComparedBlock measure(const Listing& listing, ProgressLine& progress) {
     const Block& block = listing.block();
-    const Pressure original = max_pressure(block, original_order(block));
+    settle_granule(block);
+    const Outcome original = judge(block, original_order(block));
     ComparedBlock compared{block.name(),
                            listing.file(),
                            block.instruction_count(),
                            edges_per_node(block),
-                           original,
+                           original.cost,
                            0,
                            {}};
+    bool best_is_within = original.within_limits;
     const auto attempt = [&](const Configuration& configuration) {
-      const std::optional<Outcome> outcome = configuration.options
-                                                 ? outcome_of(listing, configuration, progress)
-                                                 : Outcome{original, 0, 0, {}};
-      if (outcome) {
-        compared.best = std::min(compared.best, outcome->max_pressure);
-        compared.bound = std::max(compared.bound, outcome->lower_bound);
+      const std::optional<Outcome> outcome =
+          configuration.options ? outcome_of(listing, configuration, progress) : original;
+      if (!outcome) return outcome;
+      if (std::pair(!outcome->within_limits, outcome->cost) <
+          std::pair(!best_is_within, compared.best)) {
+        std::tie(best_is_within, compared.best) = std::pair(outcome->within_limits, outcome->cost);
       }
+      if (outcome->within_limits) compared.bound = std::max(compared.bound, outcome->bound);
       return outcome;
     };
     for (const Configuration& configuration : request_.configurations) {
@@ -135,16 +141,55 @@ class CompareRun {
     return compared;
   }
 
+  // Each algorithm would round up its own lowest pressure, and so answer another question.
+  void settle_granule(const Block& block) {
+    granule_limit_.reset();
+    if (!request_.common.granule) return;
+    Options options = request_.reference ? *request_.reference->options : request_.common;
+    options.stop = signals_.token();
+    options.minimize = Objective::pressure;
+    options.granule = options.target = std::nullopt;
+    const Pressure granule = *request_.common.granule;
+    granule_limit_ = (solve(block, options).max_pressure + granule - 1) / granule * granule;
+  }
+
+  [[nodiscard]] Outcome judge(const Block& block, const Order& order) const {
+    const Pressure pressure = max_pressure(block, order);
+    const auto holds = [&](const Limit& limit) {
+      const std::optional<RegisterClass> limited = block.find_class(limit.register_class);
+      return !limited || max_pressure(block, order, *limited) <= limit.most;
+    };
+    return {comparison_.objective == Objective::cycles ? cycle_count(block, order) : pressure,
+            0,
+            0,
+            {},
+            pressure <= granule_limit_.value_or(pressure) &&
+                std::ranges::all_of(request_.common.limits, holds)};
+  }
+
   std::optional<Outcome> outcome_of(const Listing& listing, const Configuration& configuration,
                                     ProgressLine& progress) {
     Options options = *configuration.options;
+    const Options& common = request_.common;
+    // A configuration's own limits come on top of the common ones.
+    const bool same_question = options.minimize == common.minimize &&
+                               options.granule == common.granule &&
+                               options.limits.size() == common.limits.size();
+    if (granule_limit_ && options.granule == common.granule) {
+      options.granule.reset();
+      options.limits.push_back({"", *granule_limit_});
+    }
     options.stop = signals_.token();
     if (Console::is_interactive()) {
       options.on_improvement = [&](const Progress& bounds) { progress.improve(bounds); };
     }
     try {
       const Result result = solve(listing.block(), options);
-      return Outcome{result.max_pressure, result.lower_bound, result.seconds, result.statistics};
+      Outcome outcome = judge(listing.block(), result.order);
+      outcome.bound = same_question ? Score(result).bound : 0;
+      outcome.seconds = result.seconds;
+      outcome.statistics = result.statistics;
+      return outcome;
     } catch (const Error& refusal) {
       console_.note(block_fault(listing, configuration.name + ": " + refusal.what()));
       return std::nullopt;
@@ -169,6 +214,7 @@ class CompareRun {
   Console console_;
   BlockStream blocks_;
   Comparison comparison_;
+  std::optional<Pressure> granule_limit_;
   bool contradicted_ = false;
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 /// The paper's outlier: 1.5 times the optimum or worse.
 bool is_outlier(const ComparedBlock& block, const Outcome& outcome) {
-  return outcome.max_pressure > block.best && 2 * outcome.max_pressure >= 3 * block.best;
+  return outcome.cost > block.best && 2 * outcome.cost >= 3 * block.best;
 }
 
 bool belongs(const ComparedBlock& block, const std::optional<Outcome>& outcome, Group group) {
@@ -17,7 +17,7 @@ bool belongs(const ComparedBlock& block, const std::optional<Outcome>& outcome, 
     case Group::all:
       return true;
     case Group::at_optimum:
-      return outcome && outcome->max_pressure == block.best;
+      return outcome && outcome->cost == block.best && outcome->within_limits;
     case Group::outliers:
       return outcome && is_outlier(block, *outcome);
     case Group::under_128:
@@ -33,7 +33,7 @@ bool belongs(const ComparedBlock& block, const std::optional<Outcome>& outcome, 
 /// Leaves sums where the means go.
 void accumulate(Figures& figures, const ComparedBlock& block, const Outcome& outcome) {
   ++figures.blocks;
-  figures.at_optimum += outcome.max_pressure == block.best ? 1 : 0;
+  figures.at_optimum += outcome.cost == block.best && outcome.within_limits ? 1 : 0;
   figures.outliers += is_outlier(block, outcome) ? 1 : 0;
   figures.unproved_ratios += block.best_is_proved() ? 0 : 1;
   figures.proved += outcome.proved() ? 1 : 0;
@@ -60,6 +60,9 @@ Configuration parse_configuration(const std::string& text, std::span<const Assig
       if (equals == std::string::npos) throw Error(fmt::format("'{}' is not SETTING=VALUE", part));
       assignments.push_back({part.substr(0, equals), part.substr(equals + 1)});
     }
+    if (std::ranges::count(parts, "minimize=pressure") > 0) {
+      std::erase_if(assignments, [](const Assignment& one) { return one.name == "granule"; });
+    }
     return {text, make_options(parts.front(), assignments)};
   } catch (const Error& error) {
     throw Error(fmt::format("configuration '{}': {}", text, error.what()));
@@ -68,7 +71,7 @@ Configuration parse_configuration(const std::string& text, std::span<const Assig
 
 double ComparedBlock::ratio(const Outcome& outcome) const {
   // The best is 0 only if nothing that has a size is ever live, and then every order has 0.
-  return best == 0 ? 1 : static_cast<double>(outcome.max_pressure) / static_cast<double>(best);
+  return best == 0 ? 1 : static_cast<double>(outcome.cost) / static_cast<double>(best);
 }
 
 double edges_per_node(const Block& block) {

@@ -26,12 +26,14 @@ struct Configuration {
 
 /// One configuration on one block.
 struct Outcome {
-  Pressure max_pressure = 0;
-  Pressure lower_bound = 0;
+  /// Both are of pressure, or both of cycles.
+  std::int64_t cost = 0;
+  std::int64_t bound = 0;
   double seconds = 0;
   Statistics statistics;
+  bool within_limits = true;
 
-  [[nodiscard]] bool proved() const { return lower_bound == max_pressure; }
+  [[nodiscard]] bool proved() const { return bound == cost && within_limits; }
 };
 
 struct ComparedBlock {
@@ -50,6 +52,7 @@ struct ComparedBlock {
 };
 
 struct Comparison {
+  Objective objective = Objective::pressure;
   std::vector<std::string> configurations;
   std::vector<ComparedBlock> blocks;
 };

@@ -94,6 +94,7 @@ std::string search_text(const Comparison& comparison) {
 std::string notes_text(const Comparison& comparison) {
   std::string notes =
       "An outlier is 1.5 times the optimum or worse. Sizes are means, in instructions.\n";
+  if (comparison.objective == Objective::cycles) notes += "Ratios are of cycles.\n";
   const auto unproved = static_cast<std::size_t>(std::ranges::count_if(
       comparison.blocks, [](const ComparedBlock& block) { return !block.best_is_proved(); }));
   if (unproved > 0) {
@@ -102,6 +103,14 @@ std::string notes_text(const Comparison& comparison) {
         unproved, counted(comparison.blocks.size(), "block"));
   }
   for (std::size_t index = 0; index < comparison.configurations.size(); ++index) {
+    const auto over = static_cast<std::size_t>(
+        std::ranges::count_if(comparison.blocks, [&](const ComparedBlock& block) {
+          return block.outcomes[index] && !block.outcomes[index]->within_limits;
+        }));
+    if (over > 0) {
+      notes += fmt::format("{} passes the limits on {}, where its ratio may be below 1.\n",
+                           printable(comparison.configurations[index]), counted(over, "block"));
+    }
     const std::size_t refused = figures_of(comparison, index, Group::all).refused;
     if (refused == 0) continue;
     notes += fmt::format("{} refused {}, which its figures leave out.\n",
@@ -147,9 +156,11 @@ Table summary_table(const Comparison& comparison) {
 }
 
 Table block_table(const Comparison& comparison) {
+  const bool cycles = comparison.objective == Objective::cycles;
   Table table({"block", "file", "instructions", "edges_per_node", "best", "best_is_proved",
-               "configuration", "status", "max_pressure", "lower_bound", "ratio", "nodes",
-               "failures", "propagations", "seconds"});
+               "configuration", "status", cycles ? "cycles" : "max_pressure",
+               cycles ? "cycle_bound" : "lower_bound", "ratio", "nodes", "failures", "propagations",
+               "seconds"});
   for (const ComparedBlock& block : comparison.blocks) {
     for (std::size_t index = 0; index < comparison.configurations.size(); ++index) {
       std::vector<Table::Cell> row{Table::text(block.name),
@@ -160,12 +171,13 @@ Table block_table(const Comparison& comparison) {
                                    Table::literal(block.best_is_proved() ? "true" : "false"),
                                    Table::text(comparison.configurations[index])};
       if (const std::optional<Outcome>& outcome = block.outcomes[index]) {
-        row.insert(
-            row.end(),
-            {Table::text(outcome->proved() ? "optimal" : "feasible"), whole(outcome->max_pressure),
-             whole(outcome->lower_bound), decimal(block.ratio(*outcome), 6),
-             whole(outcome->statistics.nodes), whole(outcome->statistics.failures),
-             whole(outcome->statistics.propagations), decimal(outcome->seconds, 6)});
+        row.insert(row.end(),
+                   {Table::text(outcome->proved()        ? "optimal"
+                                : outcome->within_limits ? "feasible"
+                                                         : "over_limit"),
+                    whole(outcome->cost), whole(outcome->bound), decimal(block.ratio(*outcome), 6),
+                    whole(outcome->statistics.nodes), whole(outcome->statistics.failures),
+                    whole(outcome->statistics.propagations), decimal(outcome->seconds, 6)});
       } else {
         row.push_back(Table::text("refused"));
       }

@@ -4,7 +4,6 @@
 
 #include <cctype>
 
-#include "minreg/plot.hpp"
 #include "text.hpp"
 
 namespace minreg::cli {
@@ -13,22 +12,22 @@ BlockPlots::BlockPlots(const std::string& path) : path_(path) {
   if (!prepare_folder(path)) file_.emplace(path);
 }
 
-void BlockPlots::add(const Listing& listing, const Result& result) {
+void BlockPlots::add(const Result& result, std::function<std::string()> draw) {
   ++blocks_;
   if (!file_) {
-    write_file(path_ / unused_name(result.block), plot_pressure(listing, result));
-  } else if (!highest_ || result.original_pressure > highest_->result.original_pressure) {
-    highest_ = Solved{listing, result};
+    write_file(path_ / unused_name(result.block), draw());
+  } else if (!highest_ || result.original_pressure > highest_->original_pressure) {
+    highest_ = Solved{result.block, result.original_pressure, std::move(draw)};
   }
 }
 
 void BlockPlots::commit(Console& console) {
   if (!file_ || !highest_) return;
-  file_->write(plot_pressure(highest_->listing, highest_->result));
+  file_->write(highest_->draw());
   file_->commit();
   if (blocks_ > 1) {
     console.note(fmt::format("{} shows {}, the highest of {} blocks; --plot FOLDER/ draws them all",
-                             path_.string(), highest_->result.block, blocks_));
+                             path_.string(), highest_->block, blocks_));
   }
 }
 

@@ -6,25 +6,26 @@
 #include <string>
 
 #include "console.hpp"
-#include "minreg/listing.hpp"
 #include "minreg/solve.hpp"
 #include "output.hpp"
 
 namespace minreg::cli {
 
-/// The pictures of `solve --plot`. A folder gets one for each block; a file gets that of the block
-/// with the highest original pressure.
+/// The pictures of `solve --plot` and `tradeoff --plot`. A folder gets one for each block; a file
+/// gets that of the block with the highest original pressure.
 class BlockPlots {
  public:
   explicit BlockPlots(const std::string& path);
 
-  void add(const Listing& listing, const Result& result);
+  /// `draw` may be called as late as commit().
+  void add(const Result& result, std::function<std::string()> draw);
   void commit(Console& console);
 
  private:
   struct Solved {
-    Listing listing;
-    Result result;
+    std::string block;
+    Pressure original_pressure;
+    std::function<std::string()> draw;
   };
 
   [[nodiscard]] std::string unused_name(const std::string& block);

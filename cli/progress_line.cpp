@@ -32,7 +32,8 @@ void ProgressLine::improve(const Progress& progress) {
   const auto start =
       Clock::now() - std::chrono::duration_cast<Clock::duration>(Seconds(progress.seconds));
   const std::scoped_lock lock(mutex_);
-  bounds_[std::string(progress.block)] = {start, progress.max_pressure, progress.lower_bound};
+  bounds_[std::string(progress.block)] = {start, progress.cycles.value_or(progress.max_pressure),
+                                          progress.cycle_bound.value_or(progress.lower_bound)};
 }
 
 void ProgressLine::finish() {

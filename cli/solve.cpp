@@ -104,8 +104,7 @@ class SolveRun {
   }
 
   void accept(const Result& result) {
-    const bool proved = result.cycle_bound ? result.cycles_optimal()
-                                           : result.optimal() && result.limits != LimitStatus::open;
+    const bool proved = Score(result).proved;
     const bool final = proved || !stop_.stop_requested();
     outputs_.add_result(pending_.front().block, result, final);
     advance();

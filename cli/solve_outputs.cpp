@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "explanation.hpp"
+#include "minreg/plot.hpp"
 #include "text.hpp"
 
 namespace minreg::cli {
@@ -38,6 +40,7 @@ void require_distinct(std::vector<NamedFile> files, bool json) {
 }
 
 void protect_inputs(const SolveRequest& request, BlockStream& blocks) {
+  blocks.exclude_earlier_output(request.output.path);
   if (!request.results.empty()) {
     const auto is_results = [&](const std::string& path) {
       return same_file(path, request.results);
@@ -63,7 +66,7 @@ SolveOutputs::SolveOutputs(const SolveRequest& request, BlockStream& blocks, Con
   file_on_standard_output_ = std::ranges::any_of(files, is_standard_output, &NamedFile::path);
 
   if (!request.output.path.empty()) listing_.emplace(request.output);
-  if (!request.trace.empty()) trace_.emplace(request.trace);
+  if (!request.trace.empty()) trace_.emplace(request.trace, request.options.minimize);
   if (!request.plot.empty()) plots_.emplace(request.plot);
   if (!request.results.empty()) results_.emplace(request.results);
   as_table_ = !request.json && blocks.has_several();
@@ -83,11 +86,13 @@ void SolveOutputs::add_progress(const Progress& progress) {
 
 void SolveOutputs::add_result(const InputBlock& block, const Result& result, bool final) {
   // First, so that a resumed run never skips a block whose picture is missing.
-  if (plots_) plots_->add(block.listing, result);
+  if (plots_)
+    plots_->add(result,
+                [listing = block.listing, result] { return plot_pressure(listing, result); });
   if (results_ && final) results_->append(block, result);
   pass_through(block.listing, result.order);
   print_result(block.listing, result);
-  totals_.add(result);
+  totals_.add(result, request_.options);
 }
 
 void SolveOutputs::pass_through(const Listing& listing, const Order& order) {
@@ -102,9 +107,10 @@ void SolveOutputs::print_result(const Listing& listing, const Result& result) {
     print(result_line(result, listing.file()) + '\n');
     if (request_.explain) console_.print_aside(printable(result.block) + '\n' + explained);
   } else if (as_table_ && !request_.explain) {
-    print((totals_.blocks() == 0 ? result_heading() : "") + result_row(result));
+    print((totals_.blocks() == 0 ? result_heading() : "") + result_row(result, request_.options));
   } else {
-    print((totals_.blocks() == 0 ? "" : "\n") + result_summary(result) + explained);
+    print((totals_.blocks() == 0 ? "" : "\n") + result_summary(result, request_.options) +
+          explained);
   }
 }
 

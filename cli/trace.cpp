@@ -6,20 +6,28 @@
 
 namespace minreg::cli {
 
-Trace::Trace(const std::string& path) : output_(path), csv_(extension_of(path) == "csv") {
-  if (csv_) output_.write("block,seconds,max_pressure,lower_bound,member\n");
+Trace::Trace(const std::string& path, Objective objective)
+    : output_(path), csv_(extension_of(path) == "csv") {
+  if (csv_)
+    output_.write(fmt::format("block,seconds,max_pressure,lower_bound,member{}\n",
+                              objective == Objective::cycles ? ",cycles,cycle_bound" : ""));
 }
 
 void Trace::add(const Progress& progress) {
+  std::string cycles;
+  if (progress.cycles) {
+    cycles = fmt::format(fmt::runtime(csv_ ? ",{},{}" : R"(,"cycles":{},"cycle_bound":{})"),
+                         *progress.cycles, *progress.cycle_bound);
+  }
   if (csv_) {
-    output_.write(fmt::format("{},{:.6f},{},{},{}\n", csv_cell(progress.block), progress.seconds,
+    output_.write(fmt::format("{},{:.6f},{},{},{}{}\n", csv_cell(progress.block), progress.seconds,
                               progress.max_pressure, progress.lower_bound,
-                              csv_cell(progress.member)));
+                              csv_cell(progress.member), cycles));
   } else {
     output_.write(fmt::format(
-        R"({{"block":{},"seconds":{:.6f},"max_pressure":{},"lower_bound":{},"member":{}}}{})",
+        R"({{"block":{},"seconds":{:.6f},"max_pressure":{},"lower_bound":{},"member":{}{}}}{})",
         json_string(progress.block), progress.seconds, progress.max_pressure, progress.lower_bound,
-        json_string(progress.member), '\n'));
+        json_string(progress.member), cycles, '\n'));
   }
   output_.reveal_if_new();
 }

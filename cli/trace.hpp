@@ -10,7 +10,7 @@ namespace minreg::cli {
 /// The file of `--trace`: a line for each improvement of a bound, in JSON or, by extension, CSV.
 class Trace {
  public:
-  explicit Trace(const std::string& path);
+  Trace(const std::string& path, Objective objective);
 
   void add(const Progress& progress);
   void commit() { output_.commit(); }

@@ -14,7 +14,7 @@ install(DIRECTORY docs examples TYPE DOC PATTERN CMakeLists.txt EXCLUDE)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/minreg)
 install(EXPORT minregTargets NAMESPACE minreg:: DESTINATION ${package_folder})
 write_basic_package_version_file(minregConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-install(FILES cmake/minregConfig.cmake cmake/FindCgraph.cmake cmake/FindGecode.cmake
+install(FILES cmake/minregConfig.cmake cmake/FindGecode.cmake
               ${PROJECT_BINARY_DIR}/minregConfigVersion.cmake
         DESTINATION ${package_folder})
 
@@ -29,6 +29,6 @@ if(PROJECT_IS_TOP_LEVEL)
       "The command, the static library, its headers and its CMake package.")
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Whoever links the static library links these too.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libgecode-dev, libgraphviz-dev, libtbb-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libfmt-dev, libgecode-dev, libtbb-dev")
   include(CPack)
 endif()

@@ -2,7 +2,6 @@
 include(CMakeFindDependencyMacro)
 
 list(PREPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
-find_dependency(Cgraph)
 find_dependency(Gecode)
 list(POP_FRONT CMAKE_MODULE_PATH)
 

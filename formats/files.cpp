@@ -44,7 +44,7 @@ std::optional<Format> find_format(std::string_view name) {
 
 Format format_by_content(std::string_view text) {
   text = formats::trimmed(text);
-  while (text.starts_with('#')) {
+  while (text.starts_with('#') || text.starts_with("//")) {
     text = formats::trimmed(text.substr(std::min(text.find('\n'), text.size())));
   }
   if (text.starts_with('{') && formats::trimmed(text.substr(1)).starts_with('"')) {
@@ -52,7 +52,7 @@ Format format_by_content(std::string_view text) {
   }
   const std::string word = formats::lower_case(text.substr(0, text.find_first_of(" \t\n{\"")));
   const bool graph = word == "digraph" || word == "graph" || word == "strict";
-  const bool comment = word.starts_with("//") || word.starts_with("/*");
+  const bool comment = word.starts_with("/*");
   const std::size_t brace = text.find('{');
   const bool dot = (graph && brace < text.find('=')) || (comment && brace != std::string::npos);
   return dot ? Format::dot : Format::dag;
@@ -122,6 +122,8 @@ std::optional<Listing> ListingReader::next() {
   state.ended = !listing;
   return listing;
 }
+
+std::vector<std::string> ListingReader::take_warnings() { return state_->input.take_warnings(); }
 
 std::vector<Listing> read_listings(const fs::path& path, std::optional<Format> format) {
   ListingReader reader(path, format);

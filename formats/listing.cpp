@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "dag/rows.hpp"
+#include "formats/dot/graph.hpp"
 #include "formats/names.hpp"
 #include "formats/text.hpp"
 
@@ -143,8 +144,18 @@ struct Listing::Contents {
   std::vector<std::string> footer;
   std::string file;
   std::size_t line = 0;
+  std::optional<formats::DotSource> dot_source;
   Checked checked;
 };
+
+const formats::DotSource* formats::DotSource::of(const Listing& listing) {
+  const std::optional<DotSource>& source = listing.contents_->dot_source;
+  return source ? &*source : nullptr;
+}
+
+void formats::DotSource::attach_to(Listing& listing) && {
+  listing.contents_->dot_source = std::move(*this);
+}
 
 void Listing::Contents::check_reads(const Statement& statement) {
   // The block counts an operand that repeats once, and a constant not at all.
@@ -266,6 +277,7 @@ Value Listing::add_live_in(const NamedValue& value, Comments comments,
   contents_->names.define_value(symbol, number);
   contents_->value_names.push_back(symbol);
   contents_->live_ins.push_back({number, std::move(comments)});
+  contents_->dot_source.reset();
   return number;
 }
 
@@ -279,6 +291,7 @@ Instruction Listing::add(const Statement& statement) {
       statement.result_classes,
       [](Block& block, const Operation& operation) { return block.add(operation); });
   contents_->record(instruction);
+  contents_->dot_source.reset();
   if (!comments.above.empty() || !comments.beside.empty()) {
     contents_->comments.emplace(instruction, std::move(comments));
   }
@@ -289,6 +302,7 @@ void Listing::add_live_out(std::string_view name, Comments comments) {
   const Value value = contents_->names.value(contents_->names.check_value(name));
   contents_->live_outs.push_back({value, tidied(std::move(comments))});
   contents_->block.add_live_out(value);
+  contents_->dot_source.reset();
 }
 
 void Listing::rename(std::string name) {
@@ -296,10 +310,14 @@ void Listing::rename(std::string name) {
   contents_->block.rename(std::move(name));
 }
 
-void Listing::set_heading(Comments comments) { contents_->heading = tidied(std::move(comments)); }
+void Listing::set_heading(Comments comments) {
+  contents_->heading = tidied(std::move(comments));
+  contents_->dot_source.reset();
+}
 
 void Listing::set_footer(const std::vector<std::string>& comments) {
   contents_->footer = tidy_lines(comments);
+  contents_->dot_source.reset();
 }
 
 void Listing::set_source(std::string file, std::size_t line) {
@@ -356,6 +374,12 @@ Listing Listing::reordered(std::span<const Instruction> order) const {
   }
   for (const Instruction instruction : order) result.add(statement(instruction));
   for (const auto& [value, comments] : live_outs()) result.add_live_out(name(value), comments);
+  if (const auto& source = contents_->dot_source) {
+    formats::DotSource& moved = result.contents_->dot_source.emplace(*source);
+    for (std::size_t step = 0; step < order.size(); ++step) {
+      moved.nodes[source->places[step]] = source->nodes[source->places[order[step]]];
+    }
+  }
   return result;
 }
 

@@ -35,7 +35,11 @@ Symbol Names::check_text(std::string_view text, std::string_view what) {
 
 Symbol Names::check_new_value(std::string_view name) {
   const Symbol symbol = check_text(name, "name");
-  if (value(symbol) != no_value) throw Error(fmt::format("value {} is defined twice", shown(name)));
+  if (value(symbol) != no_value) {
+    throw Error(
+        fmt::format("value {} is defined twice; give each result a name of its own, such as {}",
+                    shown(name), shown(std::string(name) + "_2")));
+  }
   if (meanings_[symbol].constant && !is_number(name)) {
     throw Error(fmt::format("value {} is used before its definition, as a constant", shown(name)));
   }

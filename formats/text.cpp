@@ -164,4 +164,12 @@ std::string printable(std::string_view text, std::size_t characters) {
   return text.empty() ? result : result + "...";
 }
 
+std::string size_text(std::int64_t size) {
+  if (size < least_in_bytes) return std::to_string(size);
+  auto number = static_cast<double>(size) / 1024;
+  const char* prefix = "KMGTPE";
+  for (; number >= 1000; ++prefix) number /= 1024;
+  return fmt::format("{:.{}f} {}iB", number, number < 10 ? 2 : number < 100 ? 1 : 0, *prefix);
+}
+
 }  // namespace minreg

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "minreg/error.hpp"
 
@@ -35,6 +37,12 @@ class TextInput {
   [[noreturn]] void fail(std::size_t line, const std::string& cause) const {
     throw InputError(file_, line, cause);
   }
+  /// Only the first few of a file are kept.
+  void warn(std::size_t line, const std::string& cause) {
+    if (++warned_ <= 20)
+      warnings_.emplace_back(InputError(file_, line, "warning: " + cause).what());
+  }
+  [[nodiscard]] std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
   /// Runs `action`, and blames `line` for an Error that has no place yet.
   template <class Action>
   auto at(std::size_t line, const Action& action) const {
@@ -64,6 +72,8 @@ class TextInput {
   std::size_t line_ = 1;
   /// As iconv names it. Empty if the file does not mark one.
   std::string encoding_;
+  std::vector<std::string> warnings_;
+  std::size_t warned_ = 0;
   bool started_ = false;
   bool ended_ = false;
   bool after_carriage_return_ = false;

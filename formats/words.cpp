@@ -10,9 +10,6 @@
 namespace minreg::formats {
 namespace {
 
-// As a bare word, this name would turn the block's later `latency N` into operands.
-constexpr std::string_view quoted_latency = R"("%6Catency")";
-
 bool is_punctuation(char byte) { return byte == ',' || byte == '=' || byte == ':' || byte == '#'; }
 
 std::size_t separator_length(std::string_view text) {
@@ -44,7 +41,8 @@ std::size_t awkward_length(std::string_view text) {
 bool is_word(std::string_view text, Role role) {
   if (text.empty() || (role != Role::block && (is_reserved(text) || is_number(text)))) return false;
   while (!text.empty()) {
-    if (role == Role::opcode && text.size() > 2 && text.starts_with("::")) {
+    if ((role == Role::opcode || role == Role::misleading_opcode) && text.size() > 2 &&
+        text.starts_with("::")) {
       text.remove_prefix(2);
     } else if ((role == Role::block && text.front() == ':') || awkward_length(text) == 0) {
       text.remove_prefix(1);
@@ -60,6 +58,21 @@ bool looks_quoted(std::string_view word, Role role) {
   const std::string_view inside = word.substr(1, word.size() - 2);
   if (inside.empty()) return role == Role::block;  // nothing else may be empty
   return inside.find('%') != std::string_view::npos || !is_word(inside, role);
+}
+
+/// `escape_first` makes the quotes tell that no other meaning of the word is meant.
+void append_quoted(std::string& line, std::string_view text, bool escape_first) {
+  line += '"';
+  for (bool escape = escape_first; !text.empty(); escape = false) {
+    const std::size_t special = text[0] == '%' || text[0] == '"' ? 1 : awkward_length(text);
+    const std::size_t awkward = escape ? std::max<std::size_t>(character_length(text), 1) : special;
+    if (awkward == 0) line += text[0];
+    for (const char byte : text.substr(0, awkward)) {
+      line += fmt::format("%{:02X}", static_cast<unsigned char>(byte));
+    }
+    text.remove_prefix(std::max<std::size_t>(awkward, 1));
+  }
+  line += '"';
 }
 
 /// `size`, `size@class` or `@class`, for the statement's last result.
@@ -91,30 +104,22 @@ bool is_reserved(std::string_view word) {
   return word == "block" || word == "in" || word == "out" || word == "after" || word == "scratch";
 }
 
+bool starts_like_comment(std::string_view word) {
+  return word.starts_with("//") || word.starts_with("/*") || word == ";" || word == ";;" ||
+         word == "--";
+}
+
 void append_word(std::string& line, std::string_view text, Role role) {
-  if (role == Role::name_among_latencies && text == "latency") {
-    line += quoted_latency;
-    return;
-  }
-  if (is_word(text, role) && !looks_quoted(text, role)) {
-    line += text;
-    return;
-  }
-  line += '"';
-  while (!text.empty()) {
-    const std::size_t awkward = text[0] == '%' || text[0] == '"' ? 1 : awkward_length(text);
-    if (awkward == 0) line += text[0];
-    for (const char byte : text.substr(0, awkward)) {
-      line += fmt::format("%{:02X}", static_cast<unsigned char>(byte));
-    }
-    text.remove_prefix(std::max<std::size_t>(awkward, 1));
-  }
-  line += '"';
+  if (!is_word(text, role) || looks_quoted(text, role)) return append_quoted(line, text, false);
+  // As a bare word, `latency` would turn the block's later `latency N` into operands.
+  const bool misleads = role == Role::misleading_opcode || starts_like_comment(text) ||
+                        (role == Role::name_among_latencies && text == "latency");
+  if (misleads) return append_quoted(line, text, true);
+  line += text;
 }
 
 std::string text_of(std::string_view word, Role role) {
   if (!looks_quoted(word, role)) return std::string(word);
-  if (role == Role::name && word == quoted_latency) return "latency";
   std::string text;
   for (std::size_t index = 1; index + 1 < word.size(); ++index) {
     auto byte = static_cast<unsigned char>(word[index]);
@@ -126,6 +131,11 @@ std::string text_of(std::string_view word, Role role) {
   }
   std::string written;
   append_word(written, text, role);
+  if (written == word) return text;
+  if (role == Role::block || !is_utf8(text)) return std::string(word);
+  written.clear();
+  append_word(written, text,
+              role == Role::opcode ? Role::misleading_opcode : Role::name_among_latencies);
   return written == word ? text : std::string(word);
 }
 

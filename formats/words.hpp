@@ -19,10 +19,12 @@ using Words = std::span<const std::string_view>;
 std::string_view split_words(std::string_view line, std::vector<std::string_view>& words);
 
 [[nodiscard]] bool is_reserved(std::string_view word);
+/// Whether the word starts a comment in some other language, or here.
+[[nodiscard]] bool starts_like_comment(std::string_view word);
 
 /// Opcodes and the names of blocks and classes have fewer forbidden spellings than other names. In
-/// a block with latencies, `latency` is one more.
-enum class Role : std::uint8_t { name, name_among_latencies, opcode, block };
+/// a block with latencies, `latency` is one more. A misleading opcode is always quoted.
+enum class Role : std::uint8_t { name, name_among_latencies, opcode, misleading_opcode, block };
 
 /// Appends `text` as one word. Text that cannot stand as a word (JSON, DOT and programs allow any)
 /// goes in double quotes with %XX for its awkward bytes, which to any other reader is a name too.

@@ -8,12 +8,14 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <array>
 #include <sstream>
 
 #include "ctrl_c.hpp"
 #include "minreg/listing.hpp"
 #include "minreg/plot.hpp"
 #include "minreg/solve.hpp"
+#include "minreg/text.hpp"
 
 namespace minreg::python {
 namespace {
@@ -51,12 +53,15 @@ std::optional<Format> chosen_format(const FormatName& name) {
 
 Instruction add(Listing& listing, std::string opcode, const NamedList<bool>& operands,
                 const NamedList<Pressure>& results, std::vector<std::string> after,
-                Pressure scratch, std::string label, std::string comment) {
+                Pressure scratch, std::string label, std::string comment, Cycles latency,
+                std::vector<std::string> classes) {
   Statement statement{.label = std::move(label),
                       .opcode = std::move(opcode),
                       .after = std::move(after),
                       .scratch = scratch,
-                      .comments = {.beside = std::move(comment)}};
+                      .comments = {.beside = std::move(comment)},
+                      .result_classes = std::move(classes),
+                      .latency = latency};
   for (const auto& [text, constant] : operands) statement.operands.push_back({text, constant});
   for (const auto& [name, size] : results) statement.results.push_back({name, size});
   return listing.add(statement);
@@ -70,7 +75,7 @@ nb::tuple statement(const Listing& listing, Instruction instruction) {
   NamedList<Pressure> results;
   for (const auto& [name, size] : words.results) results.emplace_back(name, size);
   return nb::make_tuple(words.opcode, operands, results, words.after, words.scratch, words.label,
-                        words.comments.beside);
+                        words.comments.beside, words.latency, words.result_classes);
 }
 
 NamedList<Pressure> declared(const Listing& listing, std::span<const Declaration> declarations) {
@@ -90,15 +95,27 @@ void bind_listing(nb::module_& module) {
       .def("count", [](const Listing& self) { return self.block().instruction_count(); })
       .def("add", add)
       .def("add_live_in",
-           [](Listing& self, std::string name, Pressure size) {
-             self.add_live_in({std::move(name), size});
+           [](Listing& self, std::string name, Pressure size, std::string_view register_class) {
+             self.add_live_in({std::move(name), size}, {}, register_class);
            })
+      .def("class_of",
+           [](const Listing& self, std::string_view name) {
+             const std::optional<Value> value = self.find(name);
+             if (!value) throw Error("the block has no value " + json_string(name));
+             return self.block().class_name(self.block().class_of(*value));
+           })
+      .def("cycles",
+           [](const Listing& self, const Order& order) { return cycle_count(self.block(), order); })
       .def("add_live_out", [](Listing& self, std::string_view name) { self.add_live_out(name); })
       .def("statement", statement)
       .def("live_ins", [](const Listing& self) { return declared(self, self.live_ins()); })
       .def("live_outs", [](const Listing& self) { return declared(self, self.live_outs()); })
-      .def("profile", [](const Listing& self,
-                         const Order& order) { return pressure_profile(self.block(), order); })
+      .def("profile",
+           [](const Listing& self, const Order& order, std::string_view name) {
+             const std::optional<RegisterClass> found = self.block().find_class(name);
+             if (!found) throw Error("the block has no class " + json_string(name));
+             return pressure_profile(self.block(), order, *found);
+           })
       .def("reordered",
            [](const Listing& self, const Order& order) { return self.reordered(order); })
       .def("plot", [](const Listing& self, const Order& order, Pressure lower_bound) {
@@ -109,12 +126,13 @@ void bind_listing(nb::module_& module) {
       });
 }
 
-std::vector<Listing> parse(const nb::bytes& text, const FormatName& format) {
+std::pair<std::vector<Listing>, std::vector<std::string>> parse(const nb::bytes& text,
+                                                                const FormatName& format) {
   std::istringstream stream(std::string(text.c_str(), text.size()));
   ListingReader reader(stream, "<text>", chosen_format(format));
   std::vector<Listing> listings;
   while (std::optional<Listing> listing = reader.next()) listings.push_back(std::move(*listing));
-  return listings;
+  return {std::move(listings), reader.take_warnings()};
 }
 
 /// Hands back the text of each block as it is written.
@@ -150,7 +168,13 @@ void bind_files(nb::module_& module) {
             new (self) ListingReader(path, chosen_format(format));
           },
           "path"_a, "format"_a.none())
-      .def("next", &ListingReader::next, nb::call_guard<nb::gil_scoped_release>());
+      .def("next", &ListingReader::next, nb::call_guard<nb::gil_scoped_release>())
+      .def("take_warnings", [](ListingReader& self) {
+        nb::list warnings;
+        for (const std::string& warning : self.take_warnings())
+          warnings.append(lenient_string(warning));
+        return warnings;
+      });
   nb::class_<Writer>(module, "Writer")
       .def(nb::init<const std::string&>())
       .def("write", &Writer::write)
@@ -181,10 +205,17 @@ void bind_options(nb::module_& module) {
       .def_rw("memory_limit", &Options::memory_limit)
       .def_rw("threshold", &Options::threshold)
       .def_rw("disabled", &Options::disabled)
+      .def_rw("granule", &Options::granule)
+      .def("minimize_cycles", [](Options& self) { self.minimize = Objective::cycles; })
+      .def("add_limit",
+           [](Options& self, std::string name, Pressure most) {
+             self.limits.push_back({std::move(name), most});
+           })
       .def("stop_with", [](Options& self, std::stop_source& stop) { self.stop = stop.get_token(); })
       .def("validate", [](const Options& self) { validate(self); });
   bind_cp_option(options, "model", &CpOptions::model);
   bind_cp_option(options, "propagator", &CpOptions::propagator);
+  bind_cp_option(options, "cycle_propagator", &CpOptions::cycle_propagator);
   bind_cp_option(options, "branching", &CpOptions::branching);
   bind_cp_option(options, "direction", &CpOptions::direction);
   module.def("algorithms", [] {
@@ -198,30 +229,63 @@ void run_signal_handlers() {
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
-/// Returns the fields of minreg.Result, in their order there.
+/// The first fields of minreg.Result in their order there, and the rest by name.
+nb::tuple fields_of(const Result& result) {
+  const Statistics& counts = result.statistics;
+  constexpr std::array statuses{"met", "impossible", "open"};
+  nb::dict classes;
+  for (const auto& [name, pressure] : result.class_pressures) classes[name.c_str()] = pressure;
+  nb::dict rest;
+  rest["skipped"] = result.skipped;
+  rest["class_pressures"] = classes;
+  rest["cycles"] = result.cycles;
+  rest["original_cycles"] = result.original_cycles;
+  rest["cycle_bound"] = result.cycle_bound;
+  rest["pressure_limit"] = result.pressure_limit;
+  if (result.limits) rest["limits"] = statuses.at(static_cast<std::size_t>(*result.limits));
+  return nb::make_tuple(
+      nb::make_tuple(result.block, result.order, result.max_pressure, result.original_pressure,
+                     result.lower_bound, result.optimal() ? "optimal" : "feasible", result.seconds,
+                     result.found_by, result.proved_by, result.bound_reason, counts.nodes,
+                     counts.failures, counts.propagations, counts.work),
+      rest);
+}
+
+/// Runs `search` without the GIL, and lets Ctrl-C stop it through `options`.
+template <class Search>
+auto interruptibly(Options& options, bool on_main_thread, const Search& search) {
+  std::optional<CtrlC> ctrl_c;
+  if (on_main_thread) options.stop = ctrl_c.emplace().token();
+  run_signal_handlers();
+  auto found = [&] {
+    const nb::gil_scoped_release released;
+    return search();
+  }();
+  ctrl_c.reset();
+  run_signal_handlers();
+  return found;
+}
+
+nb::tuple tradeoff_of(const Listing& listing, Options options, bool on_main_thread) {
+  const Tradeoff curve =
+      interruptibly(options, on_main_thread, [&] { return tradeoff(listing.block(), options); });
+  nb::list steps;
+  for (const Result& step : curve.steps) steps.append(fields_of(step));
+  return nb::make_tuple(steps, curve.exact, curve.seconds, plot_tradeoff(curve));
+}
+
 nb::tuple solve_listing(const Listing& listing, Options options, nb::handle on_improvement,
                         bool on_main_thread) {
   if (!on_improvement.is_none()) {
     options.on_improvement = [on_improvement](const Progress& progress) {
       const nb::gil_scoped_acquire held;
       on_improvement(progress.block, progress.seconds, progress.max_pressure, progress.lower_bound,
-                     progress.member, Order(progress.order.begin(), progress.order.end()));
+                     progress.member, Order(progress.order.begin(), progress.order.end()),
+                     progress.cycles, progress.cycle_bound);
     };
   }
-  std::optional<CtrlC> ctrl_c;
-  if (on_main_thread) options.stop = ctrl_c.emplace().token();
-  run_signal_handlers();
-  const Result result = [&] {
-    const nb::gil_scoped_release released;
-    return solve(listing.block(), options);
-  }();
-  ctrl_c.reset();
-  run_signal_handlers();
-  const Statistics& counts = result.statistics;
-  return nb::make_tuple(result.block, result.order, result.max_pressure, result.original_pressure,
-                        result.lower_bound, result.optimal() ? "optimal" : "feasible",
-                        result.seconds, result.found_by, result.proved_by, result.bound_reason,
-                        counts.nodes, counts.failures, counts.propagations, counts.work);
+  return fields_of(
+      interruptibly(options, on_main_thread, [&] { return solve(listing.block(), options); }));
 }
 
 }  // namespace
@@ -233,6 +297,7 @@ NB_MODULE(_core, module) {
   bind_listing(module);
   bind_files(module);
   bind_options(module);
+  module.def("tradeoff", tradeoff_of);
   module.def("solve", solve_listing, "listing"_a, "options"_a, "on_improvement"_a.none(),
              "on_main_thread"_a);
 }

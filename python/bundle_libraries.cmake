@@ -1,5 +1,5 @@
 # Copies the shared libraries that `module` needs into the package, so that a wheel runs where
-# Gecode, oneTBB, fmt and Graphviz are not installed. The C and C++ runtimes stay the system's.
+# Gecode, oneTBB and fmt are not installed. The C and C++ runtimes stay the system's.
 file(GET_RUNTIME_DEPENDENCIES MODULES ${module} RESOLVED_DEPENDENCIES_VAR libraries
      PRE_EXCLUDE_REGEXES "^ld-linux" "^lib(c|m|dl|rt|pthread|gcc_s|stdc\\+\\+)\\.so")
 
@@ -11,7 +11,7 @@ foreach(library ${libraries})
   file(INSTALL DESTINATION ${folder} TYPE FILE RENAME ${name} FILES ${real})
 endforeach()
 
-foreach(package libgecode-dev libtbb-dev libfmt-dev libgraphviz-dev)
+foreach(package libgecode-dev libtbb-dev libfmt-dev)
   if(EXISTS /usr/share/doc/${package}/copyright)
     file(REAL_PATH /usr/share/doc/${package}/copyright notice)
     file(INSTALL DESTINATION ${folder} TYPE FILE RENAME ${package}.copyright FILES ${notice})

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
+#include "formats/dot/spelling.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text.hpp"
 
@@ -10,8 +13,9 @@ namespace minreg::formats {
 char DotLexer::peek() {
   if (!token_) {
     skip_blanks();
-    if (text_.empty()) graph_.line = input_.line();
-    token_start_ = text_.size();
+    line_ = static_cast<std::uint32_t>(input_.line());
+    text_.clear();
+    html_ = next_byte() == '<';
     token_ = copy_token();
   }
   return *token_;
@@ -24,12 +28,11 @@ bool DotLexer::take(char kind) {
 }
 
 bool DotLexer::take_keyword(std::string_view word) {
-  return peek() == keyword && lower_case(text_.substr(token_start_)) == word && take(keyword);
+  return peek() == keyword && lower_case(text_) == word && take(keyword);
 }
 
 void DotLexer::expected(std::string_view what) {
-  const std::string found =
-      peek() == end ? "the end of the file" : shown(text_.substr(token_start_));
+  const std::string found = peek() == end ? "the end of the file" : shown(text_);
   fail(fmt::format("expected {}, found {}", what, found));
 }
 
@@ -41,14 +44,12 @@ char DotLexer::next_byte() {
 char DotLexer::take_byte(const char* within, std::size_t line) {
   const char byte = next_byte();
   if (byte == '\0') input_.fail(line, fmt::format("{} is not closed", within));
-  if (text_.size() - token_start_ > max_line_bytes) fail("a name passes the limit of 256 MiB");
+  if (text_.size() > max_line_bytes) fail("a name passes the limit of 256 MiB");
   input_.skip(1);
   return byte;
 }
 
-/// Comments and white space of every kind reach libcgraph as spaces and line ends.
 void DotLexer::skip_blanks() {
-  const std::size_t line = input_.line();
   while (true) {
     if (const std::size_t length = space_length(input_.ahead()); length != 0) {
       input_.skip(length);
@@ -58,7 +59,6 @@ void DotLexer::skip_blanks() {
       break;
     }
   }
-  if (!text_.empty()) text_.append(input_.line() - line, '\n') += ' ';
 }
 
 void DotLexer::skip_comment() {
@@ -76,7 +76,7 @@ void DotLexer::skip_comment() {
 }
 
 void DotLexer::keep_comment(std::string_view comment) {
-  if (!trimmed(comment).empty()) graph_.comments.emplace_back(trimmed(comment));
+  if (!trimmed(comment).empty()) comments_.emplace_back(trimmed(comment));
 }
 
 bool DotLexer::in_word() {
@@ -106,10 +106,10 @@ char DotLexer::copy_token() {
 
 char DotLexer::copy_word() {
   while (in_word()) text_ += take_byte();
-  // libcgraph would read `conv.1` or `conv-1` as two names.
+  // Graphviz would read `conv.1` or `conv-1` as two names.
   const bool hyphen =
       next_byte() == '-' && input_.ahead().size() > 1 && is_digit(input_.ahead()[1]);
-  const std::string_view word = std::string_view(text_).substr(token_start_);
+  const std::string_view word = text_;
   const bool numeral = is_number(word) && word.find_first_of("eExX") == std::string_view::npos;
   const bool identifier = !is_digit(word.front()) && word.find_first_of("-.") == std::string::npos;
   if (hyphen || (!numeral && !identifier)) {
@@ -118,30 +118,27 @@ char DotLexer::copy_word() {
   return is_dot_keyword(word) ? keyword : name;
 }
 
+// Only a quote and a line end are escaped. Other backslashes are for whatever draws the text.
 void DotLexer::copy_string() {
-  const std::size_t line = input_.line();
-  text_ += take_byte();
-  // libcgraph forgets a name that starts with '%', as LLVM's do.
-  if (next_byte() == '%') {
-    input_.skip(1);
-    text_ += "&#37;";
-  }
-  while (true) {
-    text_ += take_byte("a string", line);
-    if (text_.back() == '"') return;
-    if (text_.back() == '\\') text_ += take_byte("a string", line);
+  take_byte();
+  for (char byte = 0; (byte = take_byte("a string", line_)) != '"';) {
+    if (byte == '\\') {
+      byte = take_byte("a string", line_);
+      if (byte == '\n') continue;
+      if (byte != '"') text_ += '\\';
+    }
+    text_ += byte;
   }
 }
 
 void DotLexer::copy_html() {
-  const std::size_t line = input_.line();
-  std::size_t depth = 0;
-  do {
-    const char byte = take_byte("an HTML string", line);
-    text_ += byte;
+  take_byte();
+  for (std::size_t depth = 1;;) {
+    const char byte = take_byte("an HTML string", line_);
     if (byte == '<') ++depth;
-    if (byte == '>') --depth;
-  } while (depth > 0);
+    if (byte == '>' && --depth == 0) return;
+    text_ += byte;
+  }
 }
 
 }  // namespace minreg::formats

@@ -3,21 +3,27 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "formats/dot/graphviz.hpp"
+#include "formats/text_input.hpp"
 
 namespace minreg::formats {
 
-/// Reads DOT a token at a time, and copies what it reads to the graph's text, line and comments.
+/// Reads DOT a token at a time, and collects the comments between them.
 class DotLexer {
  public:
   /// Punctuation stands for itself.
   enum Token : char { end = 0, name = 'n', string = 's', keyword = 'k', arrow = '>' };
 
-  DotLexer(TextInput& input, DotGraph& graph) : input_(input), graph_(graph), text_(graph.text) {}
+  DotLexer(TextInput& input, std::vector<std::string>& comments)
+      : input_(input), comments_(comments) {}
 
   /// The kind of the next token, which is not read from the input before this asks for it.
   char peek();
+  /// Of the token that peek() has read. A string is without its quotes or brackets.
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] bool is_html() const { return html_; }
+  [[nodiscard]] std::uint32_t line() const { return line_; }
   bool take(char kind);
   /// Keywords are in either case.
   bool take_keyword(std::string_view word);
@@ -37,10 +43,11 @@ class DotLexer {
   void copy_html();
 
   TextInput& input_;
-  DotGraph& graph_;
-  std::string& text_;
+  std::vector<std::string>& comments_;
   std::optional<char> token_;
-  std::size_t token_start_ = 0;
+  std::string text_;
+  bool html_ = false;
+  std::uint32_t line_ = 0;
 };
 
 }  // namespace minreg::formats

@@ -16,19 +16,18 @@ struct Visit {
   std::size_t edges_seen = 0;
 };
 
-/// `path` runs against the edges, and its last node has an edge from `start`, which is on it.
+/// `path` runs against the edges, and `closing` leads to its last node from one that is on it.
 [[noreturn]] void refuse_cycle(const DotGraph& graph, const std::vector<Visit>& path,
-                               std::size_t start, const TextInput& input) {
+                               const DotGraph::Edge& closing, const TextInput& input) {
+  const std::size_t start = closing.tail;
   const auto length =
       static_cast<std::size_t>(path.end() - std::ranges::find(path, start, &Visit::node));
-  const std::string& first = graph.nodes[start].name;
-  std::string names = printable(first, 80);
+  std::string names = printable(graph.name_of(start), 80);
   for (std::size_t step = 1; step <= std::min(length, most_names_shown); ++step) {
-    names.append(" -> ") += printable(graph.nodes[path[path.size() - step].node].name, 80);
+    names.append(" -> ") += printable(graph.name_of(path[path.size() - step].node), 80);
   }
   if (length > most_names_shown) names += fmt::format(" -> ... ({} nodes)", length);
-  input.fail(graph.line_of(first, graph.nodes[path.back().node].name),
-             "the graph has a cycle: " + names);
+  input.fail(closing.line, "the graph has a cycle: " + names);
 }
 
 }  // namespace
@@ -36,20 +35,19 @@ struct Visit {
 Rows<std::uint32_t> edges_into(const DotGraph& graph) {
   Rows<std::uint32_t> heads;
   for (const DotGraph::Edge& edge : graph.edges) {
-    heads.push(static_cast<std::uint32_t>(edge.head));
+    heads.push(edge.head);
     heads.close_row();
   }
   return heads.transposed(graph.nodes.size());
 }
 
-std::vector<std::size_t> sorted_nodes(const DotGraph& graph, const Rows<std::uint32_t>& edges_into,
-                                      const TextInput& input) {
+std::vector<std::uint32_t> sorted_nodes(const DotGraph& graph, const TextInput& input) {
+  const Rows<std::uint32_t> into = edges_into(graph);
   enum class Mark : std::uint8_t { unseen, on_path, sorted };
   std::vector<Mark> marks(graph.nodes.size(), Mark::unseen);
-  std::vector<std::size_t> order;
+  std::vector<std::uint32_t> order;
   std::vector<Visit> path;
   const auto visit = [&](std::size_t node) {
-    if (marks[node] == Mark::on_path) refuse_cycle(graph, path, node, input);
     if (marks[node] == Mark::sorted) return;
     marks[node] = Mark::on_path;
     path.push_back({node});
@@ -57,11 +55,13 @@ std::vector<std::size_t> sorted_nodes(const DotGraph& graph, const Rows<std::uin
   for (std::size_t root = 0; root < graph.nodes.size(); ++root) {
     for (visit(root); !path.empty();) {
       const std::size_t node = path.back().node;
-      if (path.back().edges_seen < edges_into[node].size()) {
-        visit(graph.edges[edges_into[node][path.back().edges_seen++]].tail);
+      if (path.back().edges_seen < into[node].size()) {
+        const DotGraph::Edge& edge = graph.edges[into[node][path.back().edges_seen++]];
+        if (marks[edge.tail] == Mark::on_path) refuse_cycle(graph, path, edge, input);
+        visit(edge.tail);
       } else {
         marks[node] = Mark::sorted;
-        order.push_back(node);
+        order.push_back(static_cast<std::uint32_t>(node));
         path.pop_back();
       }
     }

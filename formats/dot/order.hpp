@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "dag/rows.hpp"
-#include "formats/dot/graphviz.hpp"
+#include "formats/dot/graph.hpp"
 
 namespace minreg::formats {
 
@@ -13,8 +13,7 @@ namespace minreg::formats {
 
 /// A topological order that keeps the file's order if that is one. Throws InputError, with the
 /// names on a cycle, if there is none.
-[[nodiscard]] std::vector<std::size_t> sorted_nodes(const DotGraph& graph,
-                                                    const Rows<std::uint32_t>& edges_into,
-                                                    const TextInput& input);
+[[nodiscard]] std::vector<std::uint32_t> sorted_nodes(const DotGraph& graph,
+                                                      const TextInput& input);
 
 }  // namespace minreg::formats

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "formats/dot/order.hpp"
+#include "formats/dot/spelling.hpp"
 #include "formats/formats.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text.hpp"
@@ -13,15 +14,38 @@
 namespace minreg::formats {
 namespace {
 
-using Node = DotGraph::Node;
 using Edge = DotGraph::Edge;
+
+struct DotAttributes {
+  /// Empty if it is not set.
+  std::string operator[](std::string_view key) const { return graph.value(set, key); }
+
+  const DotGraph& graph;
+  DotGraph::Set set;
+};
+
+struct Node {
+  Node(const DotGraph& graph, std::size_t number)
+      : name(graph.name_of(number)),
+        attributes{graph, graph.nodes[number].attributes},
+        line(graph.nodes[number].line) {}
+
+  std::string name;
+  DotAttributes attributes;
+  std::size_t line;
+};
 
 // The attributes that change the problem. Any other is for drawing, or for another program.
 constexpr auto node_keys =
     std::to_array<std::string_view>({"size", "scratch", "live_in", "live_out", "results"});
 constexpr auto edge_keys = std::to_array<std::string_view>({"after", "value"});
 
-/// A fault in one attribute, whose name helps to find the line.
+constexpr std::string_view sizes_on_edges =
+    "; a value has one size for all its readers, so give the edge's tail that size, and rename any "
+    "size that means work. If its edges carry different data, give it results=\"x:4, y:8\" and "
+    "each edge value=x or value=y";
+
+/// A fault in one attribute, which may stand far from its node.
 struct AttributeError : Error {
   AttributeError(std::string_view attribute, const std::string& cause)
       : Error(cause), key(attribute) {}
@@ -56,7 +80,7 @@ std::vector<std::string_view> words_of(std::string_view text) {
 }
 
 Comments comments_of(const DotAttributes& attributes) {
-  return {lines_of(attributes["comments"]), std::string(attributes["comment"])};
+  return {lines_of(attributes["comments"]), attributes["comment"]};
 }
 
 /// A statement with the node's results and their classes.
@@ -76,18 +100,23 @@ Statement results_of(const Node& node) {
 }
 
 std::string opcode_of(const Node& node) {
-  for (const std::string_view key : {"opcode", "op", "label"}) {
-    const std::string_view text = node.attributes[key];
-    if (!text.empty() && (key != "label" || text != "\\N")) return std::string(text);
+  for (const std::string_view key : {"opcode", "op"}) {
+    if (std::string text = node.attributes[key]; !text.empty()) return text;
   }
-  return "op";
+  const DotGraph& graph = node.attributes.graph;
+  const DotGraph::Attribute* label = graph.find(node.attributes.set, "label");
+  if (label == nullptr || graph.words[label->value] == "\\N") return "op";
+  const std::string text = label_text(graph.words[label->value], label->html,
+                                      node.attributes["shape"].ends_with("record"), node.name);
+  return text.empty() ? "op" : text;
 }
 
 /// `constants` lists the operands, with `_` for each that an edge brings.
 std::vector<Operand> with_constants(const Node& node, std::vector<Operand> values) {
   std::vector<Operand> operands;
   auto next = values.begin();
-  for (const std::string_view word : words_of(node.attributes["constants"])) {
+  const std::string constants = node.attributes["constants"];
+  for (const std::string_view word : words_of(constants)) {
     if (word != "_") {
       operands.push_back({std::string(word), true});
     } else if (next != values.end()) {
@@ -100,27 +129,30 @@ std::vector<Operand> with_constants(const Node& node, std::vector<Operand> value
 
 class Builder {
  public:
-  Builder(const DotGraph& graph, const TextInput& input)
+  Builder(const DotGraph& graph, TextInput& input)
       : graph_(graph),
         input_(input),
         edges_into_(edges_into(graph)),
-        listing_(graph.name.empty() ? input.stem() : graph.name),
+        listing_(graph.root().name.empty() ? input.stem() : without_entities(graph.root().name)),
         defined_(graph.nodes.size()) {}
 
-  Listing build() && {
+  Listing build(std::span<const std::uint32_t> order) && {
+    const DotAttributes own{graph_, graph_.root().attributes};
     listing_.set_source(input_.file(), graph_.line);
-    Comments heading = comments_of(graph_.attributes);
+    Comments heading = comments_of(own);
     heading.above.insert(heading.above.begin(), graph_.comments.begin(), graph_.comments.end());
     listing_.set_heading(std::move(heading));
-    listing_.set_footer(lines_of(graph_.attributes["footer"]));
+    listing_.set_footer(lines_of(own["footer"]));
     for (const Edge& edge : graph_.edges) {
+      if (edge.attributes == 0) continue;
       at(edge, [&] {
         check_keys(edge.attributes, edge_keys, node_keys, "nodes");
-        if (flag_of(edge.attributes, "after")) defined_[edge.tail].followed = true;
+        if (flag_of({graph_, edge.attributes}, "after")) defined_[edge.tail].followed = true;
       });
     }
-    for (const std::size_t number : sorted_nodes(graph_, edges_into_, input_)) {
-      at(graph_.nodes[number], [&] { add_node(number); });
+    for (const std::uint32_t number : order) {
+      const Node node(graph_, number);
+      at(node, [&] { add_node(node, number); });
     }
     add_live_outs();
     return std::move(listing_);
@@ -145,9 +177,9 @@ class Builder {
     } catch (const InputError&) {
       throw;
     } catch (const AttributeError& error) {
-      fail(graph_.line_of(error.key, node.name), error);
+      fail(graph_.find(node.attributes.set, error.key)->line, error);
     } catch (const Error& error) {
-      fail(graph_.line_of(node.name), error);
+      fail(node.line, error);
     }
   }
 
@@ -156,19 +188,20 @@ class Builder {
     try {
       action();
     } catch (const Error& error) {
-      const std::string& tail = graph_.nodes[edge.tail].name;
-      const std::string& head = graph_.nodes[edge.head].name;
-      input_.fail(graph_.line_of(head, tail),
-                  fmt::format("edge {} -> {}: {}", shown(tail), shown(head), error.what()));
+      input_.fail(edge.line, fmt::format("edge {} -> {}: {}", shown(graph_.name_of(edge.tail)),
+                                         shown(graph_.name_of(edge.head)), error.what()));
     }
   }
 
   /// Ignoring one of our attributes that is mistyped or misplaced would change the problem.
-  void check_keys(const DotAttributes& attributes, Words own, Words others, const char* place) {
-    for (const auto& [key, value] : attributes.entries) {
+  void check_keys(DotGraph::Set set, Words own, Words others, const char* place) {
+    for (const DotGraph::Attribute& attribute : graph_.sets[set]) {
+      const std::string_view key = graph_.words[attribute.key];
+      if (graph_.words[attribute.value].empty()) continue;
       if (std::ranges::find(own, key) != own.end()) continue;
       if (key != "value" && std::ranges::find(others, key) != others.end()) {
-        throw AttributeError(key, fmt::format("attribute '{}' belongs on {}", key, place));
+        throw AttributeError(key, fmt::format("attribute '{}' belongs on {}{}", key, place,
+                                              key == "size" ? sizes_on_edges : ""));
       }
       if (!harmless_keys_.emplace(own.data(), key).second) continue;
       if (const Nearest nearest(key, own); nearest.is_close()) {
@@ -178,9 +211,8 @@ class Builder {
     }
   }
 
-  void add_node(std::size_t number) {
-    const Node& node = graph_.nodes[number];
-    check_keys(node.attributes, node_keys, edge_keys, "edges");
+  void add_node(const Node& node, std::size_t number) {
+    check_keys(node.attributes.set, node_keys, edge_keys, "edges");
     Defined& defined = defined_[number];
     defined.first_value = static_cast<Value>(listing_.block().value_count());
     if (flag_of(node.attributes, "live_in")) {
@@ -193,7 +225,7 @@ class Builder {
                              values.result_classes[index]);
       }
     } else {
-      const Statement statement = statement_of(number);
+      const Statement statement = statement_of(node, number);
       listing_.add(statement);
       defined.label = statement.label;
     }
@@ -201,13 +233,26 @@ class Builder {
     mark_live_outs(node, defined);
   }
 
-  [[nodiscard]] Statement statement_of(std::size_t number) const {
-    const Node& node = graph_.nodes[number];
+  // Other programs use this name too, for times that are no cycles, and their files must open.
+  [[nodiscard]] Cycles latency_of(const Node& node) const {
+    try {
+      const Cycles latency = size_of(node, "latency", 1);
+      if (latency >= 1 && latency <= max_latency) return latency;
+    } catch (const AttributeError&) {
+      // The same warning serves.
+    }
+    input_.warn(node.line,
+                fmt::format("node {}: latency {} is ignored; cycles are whole numbers from 1 to {}",
+                            shown(node.name), shown(node.attributes["latency"]), max_latency));
+    return 1;
+  }
+
+  [[nodiscard]] Statement statement_of(const Node& node, std::size_t number) const {
     Statement statement = results_of(node);
     statement.label = node.attributes["listing_label"];
     statement.opcode = opcode_of(node);
     statement.scratch = size_of(node, "scratch", 0);
-    statement.latency = size_of(node, "latency", 1);
+    statement.latency = latency_of(node);
     statement.comments = comments_of(node.attributes);
     if (statement.label.empty() && statement.results.empty() && defined_[number].followed) {
       statement.label = node.name;
@@ -231,11 +276,11 @@ class Builder {
 
   void add_edge(const Edge& edge, Statement& statement) const {
     Defined tail = defined_[edge.tail];
-    if (const std::string_view name = edge.attributes["value"]; !name.empty()) {
+    if (const std::string name = graph_.value(edge.attributes, "value"); !name.empty()) {
       const Value value = result_named(name, tail);
       tail = {.first_value = value, .end_value = value + 1, .label = ""};
     }
-    const bool after = flag_of(edge.attributes, "after");
+    const bool after = flag_of({graph_, edge.attributes}, "after");
     if (after && !tail.label.empty()) return statement.after.push_back(tail.label);
     if (tail.first_value == tail.end_value)
       throw Error("there is no result to read; add after=true");
@@ -268,7 +313,7 @@ class Builder {
   void add_live_outs() {
     Comments comments;
     std::vector<std::string_view> words;
-    for (const std::string& line : lines_of(graph_.attributes["out_lines"])) {
+    for (const std::string& line : lines_of(graph_.value(graph_.root().attributes, "out_lines"))) {
       comments.beside = split_words(line, words);
       if (words.empty()) comments.above.push_back(comments.beside);
       for (std::size_t index = 1; index < words.size(); ++index) {
@@ -286,7 +331,7 @@ class Builder {
   }
 
   const DotGraph& graph_;
-  const TextInput& input_;
+  TextInput& input_;
   Rows<std::uint32_t> edges_into_;
   Listing listing_;
   std::vector<Defined> defined_;
@@ -300,9 +345,17 @@ class DotParser final : public Parser {
   explicit DotParser(TextInput& input) : input_(input) {}
 
   std::optional<Listing> next() override {
-    const std::optional<DotGraph> graph = read_dot_graph(input_);
-    if (!graph) return std::nullopt;
-    return input_.at(graph->line, [&] { return Builder(*graph, input_).build(); });
+    std::optional<DotGraph> read = read_dot_graph(input_);
+    if (!read) return std::nullopt;
+    const auto graph = std::make_shared<const DotGraph>(*std::move(read));
+    DotSource source{graph, sorted_nodes(*graph, input_), {}};
+    Listing listing = listing_of(*graph, source.nodes, input_);
+    for (std::uint32_t place = 0; place < source.nodes.size(); ++place) {
+      const DotGraph::Set attributes = graph->nodes[source.nodes[place]].attributes;
+      if (!flag_of({*graph, attributes}, "live_in")) source.places.push_back(place);
+    }
+    std::move(source).attach_to(listing);
+    return listing;
   }
 
  private:
@@ -310,6 +363,10 @@ class DotParser final : public Parser {
 };
 
 }  // namespace
+
+Listing listing_of(const DotGraph& graph, std::span<const std::uint32_t> order, TextInput& input) {
+  return input.at(graph.line, [&] { return Builder(graph, input).build(order); });
+}
 
 std::unique_ptr<Parser> dot_parser(TextInput& input) { return std::make_unique<DotParser>(input); }
 

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "formats/dot/graphviz.hpp"
+#include "formats/dot/graph.hpp"
+#include "formats/dot/spelling.hpp"
 #include "formats/formats.hpp"
 #include "formats/words.hpp"
 
@@ -181,6 +182,10 @@ class GraphWriter {
 
 }  // namespace
 
-void append_dot(std::string& text, const Listing& listing) { GraphWriter(text, listing).write(); }
+void append_dot(std::string& text, const Listing& listing) {
+  if (const DotSource* source = DotSource::of(listing))
+    return append_dot_source(text, listing, *source);
+  GraphWriter(text, listing).write();
+}
 
 }  // namespace minreg::formats

@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::string_view delimiters = " \t\n,:[]{}\"";
 constexpr std::size_t longest_bare_word = 1024;
+constexpr std::size_t deepest_value = 100;
 
 }  // namespace
 
@@ -70,8 +71,41 @@ bool JsonCursor::next_item(Scope& scope) {
 }
 
 std::string_view JsonCursor::key(Scope& scope, std::span<const std::string_view> keys) {
-  const std::size_t at = line();
-  const std::string text = string("a key");
+  return known_key(scope, any_key(), keys);
+}
+
+std::string JsonCursor::any_key() {
+  std::string text = string("a key");
+  take(':', "':'");
+  return text;
+}
+
+std::string JsonCursor::any_value(std::size_t depth) {
+  if (depth > deepest_value)
+    input_.fail(line(), fmt::format("a value nests over {} levels", deepest_value));
+  if (peek() == '"') return depth == 0 ? '"' + string("") : '\'' + string("") + '\'';
+  if (peek() != '[' && peek() != '{') {
+    const std::string word = bare_word();
+    if (word == "true" || word == "false" || word == "null") {
+      return word == "true" ? "True" : word == "false" ? "False" : "None";
+    }
+    if (!is_constant(word))
+      input_.fail(input_.line(), fmt::format("expected a value, found {}", shown(word)));
+    return word;
+  }
+  const bool object = peek() == '{';
+  std::string text = "(";
+  std::size_t count = 0;
+  for (Scope scope = object ? open_object("") : open_array(""); next_item(scope); ++count) {
+    if (object) any_key();
+    text.append(count == 0 ? "" : ", ") += any_value(depth + 1);
+  }
+  return text + (count == 1 ? ",)" : ")");
+}
+
+std::string_view JsonCursor::known_key(Scope& scope, const std::string& text,
+                                       std::span<const std::string_view> keys) {
+  const std::size_t at = input_.line();
   const auto found = std::ranges::find(keys, text);
   if (found == keys.end()) {
     std::string hint = Nearest(text, keys).hint();
@@ -81,7 +115,6 @@ std::string_view JsonCursor::key(Scope& scope, std::span<const std::string_view>
   const std::uint32_t bit = 1U << static_cast<unsigned>(found - keys.begin());
   if ((scope.seen_keys & bit) != 0) input_.fail(at, fmt::format("key '{}' stands twice", text));
   scope.seen_keys |= bit;
-  take(':', "':'");
   return *found;
 }
 

@@ -32,6 +32,12 @@ class JsonCursor {
   bool next_item(Scope& scope);
   /// Reads a key and its colon. It must be one of `keys`, and new to the object.
   std::string_view key(Scope& scope, std::span<const std::string_view> keys);
+  /// Checks a key that any_key() has read in the same way.
+  std::string_view known_key(Scope& scope, const std::string& text,
+                             std::span<const std::string_view> keys);
+  std::string any_key();
+  /// A value of any shape, as Python would print it, but a string as a quote and its text.
+  std::string any_value(std::size_t depth = 0);
   std::string string(std::string_view what);
   /// As it is spelled.
   std::string number(std::string_view what);

@@ -5,6 +5,7 @@
 
 #include "formats/formats.hpp"
 #include "formats/json/cursor.hpp"
+#include "formats/json/node_link.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text.hpp"
 
@@ -33,6 +34,8 @@ struct ValueEntry {
 struct InstructionEntry {
   Statement statement;
   std::size_t line = 0;
+  /// The operands that were bare numbers.
+  std::vector<std::string> numbers{};
 };
 
 /// A block's keys may come in any order, so it is read whole before it is built.
@@ -54,8 +57,14 @@ class JsonParser final : public Parser {
     if (!file_) {
       if (json_.peek() == '\0') return std::nullopt;
       file_ = json_.open_object("the file, with \"version\" and \"blocks\"");
-      read_file_keys();
+      if (json_.next_item(*file_)) {
+        std::string key = json_.any_key();
+        is_node_link_ = is_node_link_key(key);
+        if (is_node_link_) return read_node_link(json_, *file_, std::move(key), input_);
+        if (read_file_key(json_.known_key(*file_, key, file_keys))) read_file_keys();
+      }
     }
+    if (is_node_link_) return std::nullopt;
     if (blocks_ && json_.next_item(*blocks_)) return build(read_block());
     if (blocks_) read_file_keys();
     if (!has_version_) input_.fail(1, "the key \"version\" is missing; add \"version\": 1");
@@ -66,20 +75,22 @@ class JsonParser final : public Parser {
  private:
   /// Reads up to the start of the blocks, or the end of the file's object.
   void read_file_keys() {
-    while (json_.next_item(*file_)) {
-      const std::string_view key = json_.key(*file_, file_keys);
-      if (key == "blocks") {
-        blocks_ = json_.open_array(key);
-        return;
-      }
-      if (key == "$schema") {
-        json_.string(key);
-      } else if (const Pressure version = read_size(key); version == 1) {
-        has_version_ = true;
-      } else {
-        input_.fail(input_.line(), fmt::format("version {} is unknown; only 1 is", version));
-      }
+    while (json_.next_item(*file_) && read_file_key(json_.key(*file_, file_keys))) {
     }
+  }
+
+  /// False at the start of the blocks.
+  bool read_file_key(std::string_view key) {
+    if (key == "blocks") {
+      blocks_ = json_.open_array(key);
+    } else if (key == "$schema") {
+      json_.string(key);
+    } else if (const Pressure version = read_size(key); version == 1) {
+      has_version_ = true;
+    } else {
+      input_.fail(input_.line(), fmt::format("version {} is unknown; only 1 is", version));
+    }
+    return key != "blocks";
   }
 
   /// A key whose value is null counts as left out.
@@ -133,9 +144,10 @@ class JsonParser final : public Parser {
     return entry;
   }
 
-  Operand read_operand() {
+  Operand read_operand(std::vector<std::string>& numbers) {
     const char first = json_.peek();
-    if (first == '-' || is_digit(first)) return {json_.number("a constant"), true};
+    if (first == '-' || is_digit(first))
+      return {numbers.emplace_back(json_.number("a constant")), true};
     if (first != '{') return {json_.string("an operand")};
     Operand operand{"", true};
     read_object("a constant", constant_keys, [&](std::string_view key) {
@@ -161,7 +173,8 @@ class JsonParser final : public Parser {
     read_object("an instruction", instruction_keys, [&](std::string_view key) {
       if (key == "label") statement.label = json_.string(key);
       if (key == "opcode") statement.opcode = json_.string(key);
-      if (key == "operands") read_array(key, statement.operands, [&] { return read_operand(); });
+      if (key == "operands")
+        read_array(key, statement.operands, [&] { return read_operand(entry.numbers); });
       if (key == "after") read_strings(key, statement.after);
       if (key == "scratch") statement.scratch = read_size(key);
       if (key == "latency") statement.latency = read_size(key);
@@ -208,6 +221,14 @@ class JsonParser final : public Parser {
                 [&] { listing.add_live_in(entry.value, entry.comments, entry.register_class); });
     }
     for (const InstructionEntry& entry : block.instructions) {
+      for (const std::string& number : entry.numbers) {
+        if (!listing.find(number)) continue;
+        input_.fail(
+            entry.line,
+            fmt::format(
+                R"(operand {0} is a constant, but a value has that name; write "{0}" for the value, or {{"constant": {0}}})",
+                number));
+      }
       input_.at(entry.line, [&] { listing.add(entry.statement); });
     }
     for (const ValueEntry& entry : block.live_outs) {
@@ -221,6 +242,7 @@ class JsonParser final : public Parser {
   std::optional<JsonCursor::Scope> file_;
   std::optional<JsonCursor::Scope> blocks_;
   bool has_version_ = false;
+  bool is_node_link_ = false;
 };
 
 }  // namespace

@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "formats/formats.hpp"
+#include "formats/listing/pitfalls.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text.hpp"
 #include "formats/words.hpp"
@@ -109,6 +111,9 @@ void parse_statement(Words words, const Listing& listing, bool latency_is_name,
     statement.operands.push_back({text_of(word), constant});
   }
   parse_clauses(words, latency_is_name, statement);
+  if (statement.opcode != opcode) return;  // quotes say that it is meant
+  if (std::string pitfall = opcode_pitfall(statement, listing); !pitfall.empty())
+    throw Error(pitfall);
 }
 
 class DagParser final : public Parser {
@@ -146,8 +151,10 @@ class DagParser final : public Parser {
       line_ = input_.line();
       const std::optional<std::string_view> text = input_.read_line();
       if (!text) return false;
-      const std::string_view comment = split_words(*text, words_);
+      const std::string comment = take_slash_comment(*text, split_words(*text, words_));
       if (!words_.empty()) {
+        goes_on_ = std::exchange(ends_in_comma_, is_before_comma(words_.back(), *text)) ||
+                   is_before_comma(words_.front(), *text);
         comments_.beside = comment;
         return true;
       }
@@ -157,6 +164,34 @@ class DagParser final : public Parser {
         detached_comments_ = comments_.above.size();
       }
     }
+  }
+
+  static bool is_before_comma(std::string_view word, std::string_view line) {
+    const auto end = static_cast<std::size_t>(word.data() + word.size() - line.data());
+    return trimmed(line.substr(end)).starts_with(',');
+  }
+
+  /// `//` starts a comment too, except where it has always been an opcode or a name.
+  std::string take_slash_comment(std::string_view line, std::string_view hash_comment) {
+    const auto equals = std::ranges::find(words_, "=");
+    for (auto word = words_.begin(); word != words_.end(); ++word) {
+      if (!word->starts_with("//")) continue;
+      const bool bare = word->find_first_not_of('/') == std::string_view::npos;
+      const bool defines = (word < equals && equals != words_.end()) || words_[0] == "in" ||
+                           (word == words_.begin() && words_.size() > 1 && words_[1] == ":");
+      const bool used = slash_names_.contains(std::string(*word));
+      const bool is_opcode = equals != words_.end() && word == equals + 1;
+      if (is_opcode || (words_[0] == "block" && word == words_.begin() + 1)) continue;
+      if (!bare && (defines || used)) {
+        slash_names_[std::string(*word)] = used ? 0 : line_;
+        continue;
+      }
+      const std::string_view rest =
+          line.substr(static_cast<std::size_t>(word->data() - line.data()));
+      words_.erase(word, words_.end());
+      return "# " + std::string(trimmed(rest.substr(2)));
+    }
+    return std::string(hash_comment);
   }
 
   Comments take_comments() { return std::exchange(comments_, {}); }
@@ -197,11 +232,32 @@ class DagParser final : public Parser {
   void add_line() {
     if (!listing_) start_unnamed_block();
     if (starts_with("in") || starts_with("out")) return add_declarations();
+    if (starts_like_comment(words_[0]) && !words_[0].starts_with("//")) {
+      throw Error(fmt::format("{} starts no comment here; write '#' or '//'", shown(words_[0])));
+    }
     parse_statement(words_, *listing_, latency_is_name_, statement_);
+    if (goes_on_ && statement_.opcode == words_[0] && statement_.results.empty() &&
+        statement_.label.empty() && (is_number(words_[0]) || listing_->find(words_[0]))) {
+      throw Error(
+          fmt::format("{} is an operand, not an opcode; an instruction takes one line, and "
+                      "cannot go on after a comma",
+                      shown(words_[0])));
+    }
+    if (hides_operands(comments_.beside, *listing_)) {
+      input_.warn(line_,
+                  "'#' starts a comment, so the values after it are not read; write an "
+                  "immediate without it");
+    }
     if (statement_.label == "latency") note_names(Words(words_).first(1));
     if (!statement_.results.empty()) note_names({words_.begin(), std::ranges::find(words_, "=")});
     statement_.comments = take_comments();
-    listing_->add(statement_);
+    try {
+      listing_->add(statement_);
+    } catch (const Error&) {
+      const std::string pitfall = operand_pitfall(statement_, *listing_);
+      if (!pitfall.empty()) throw Error(pitfall);
+      throw;
+    }
   }
 
   void note_names(Words defined) {
@@ -232,6 +288,12 @@ class DagParser final : public Parser {
 
   /// `out` lines wait until here, so that they may stand at the top, next to `in`.
   std::optional<Listing> finish_block() {
+    for (const auto& [name, line] : std::exchange(slash_names_, {})) {
+      if (line == 0) continue;
+      input_.fail(line, fmt::format("{} would be a name that nothing uses; to make the line a "
+                                    "comment, put a space after '//'",
+                                    shown(name)));
+    }
     for (LiveOut& out : live_outs_) {
       input_.at(out.line, [&] { listing_->add_live_out(out.name, std::move(out.comments)); });
     }
@@ -244,6 +306,11 @@ class DagParser final : public Parser {
   std::vector<std::string_view> words_;
   bool read_again_ = false;
   bool latency_is_name_ = false;
+  bool ends_in_comma_ = false;
+  /// A comma stands before or after the line's first word.
+  bool goes_on_ = false;
+  /// The names that start with `//`, each with its line until something uses it.
+  std::map<std::string, std::size_t> slash_names_;
   Comments comments_;
   std::size_t detached_comments_ = 0;
   std::optional<Listing> listing_;

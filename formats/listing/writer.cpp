@@ -1,4 +1,5 @@
 #include "formats/formats.hpp"
+#include "formats/listing/pitfalls.hpp"
 #include "formats/words.hpp"
 
 namespace minreg::formats {
@@ -58,7 +59,8 @@ void append_statement(std::string& text, const Listing& listing, Instruction ins
   }
   append_values(text, listing, listing.block().results(instruction), role);
   if (!statement.results.empty()) text += " = ";
-  append_word(text, statement.opcode, Role::opcode);
+  append_word(text, statement.opcode,
+              opcode_pitfall(statement, listing).empty() ? Role::opcode : Role::misleading_opcode);
   for (const Operand& operand : statement.operands) {
     text += &operand == statement.operands.data() ? " " : ", ";
     if (operand.constant) {

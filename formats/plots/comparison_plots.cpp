@@ -101,13 +101,11 @@ Axis time_axis(const Curves& curves) {
   return axis;
 }
 
-}  // namespace
-
-std::string plot_ratios(std::span<const Series> ratios) {
+std::string sorted_ratios(std::span<const Series> ratios, std::string_view title) {
   const Curves curves(ratios, 0);
   const Axis x = Axis::counting(static_cast<double>(curves.longest), left, right);
   const Axis y = ratio_axis(curves);
-  Svg svg(height_with_keys(ratios.size()), "Max pressure against the reference",
+  Svg svg(height_with_keys(ratios.size()), title,
           "Each curve is sorted on its own. Lower is better.");
   svg.frame(x, y, "blocks, from best to worst", "ratio (logarithmic)");
   for (std::size_t index = 0; index < ratios.size(); ++index) {
@@ -121,6 +119,16 @@ std::string plot_ratios(std::span<const Series> ratios) {
     draw_key(svg, index, ratios[index], "");
   }
   return svg.finish();
+}
+
+}  // namespace
+
+std::string plot_ratios(std::span<const Series> ratios) {
+  return sorted_ratios(ratios, "Max pressure against the reference");
+}
+
+std::string plot_cycle_ratios(std::span<const Series> ratios) {
+  return sorted_ratios(ratios, "Cycles against the reference");
 }
 
 std::string plot_proofs(std::span<const Series> seconds, std::size_t block_count) {

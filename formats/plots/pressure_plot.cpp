@@ -17,6 +17,8 @@ constexpr double curves_bottom = 330;
 constexpr double ranges_top = 400;
 constexpr std::size_t most_named_rows = 48;
 constexpr std::size_t most_rows = 240;
+constexpr std::size_t most_bars = 12;
+constexpr double bar_height = 20;
 
 constexpr Stroke before_stroke{colour::grey, 1.5};
 constexpr Stroke after_stroke{colour::blue, 2};
@@ -24,6 +26,7 @@ constexpr Stroke bound_stroke{colour::green, 1.5, "7 4"};
 constexpr Stroke peak_stroke{colour::red, 1, "3 3"};
 
 using Row = std::vector<Value>;
+using Bar = std::pair<std::string, Pressure>;
 
 /// A staircase. Where steps are narrower than a pixel, the highest of them stands for all.
 std::vector<Point> staircase(const std::vector<Pressure>& profile, const Axis& x, const Axis& y) {
@@ -72,13 +75,17 @@ class PressurePlot {
         peak_step_(static_cast<std::size_t>(std::ranges::max_element(after_) - after_.begin())),
         x_(Axis::counting(static_cast<double>(after_.size()), left, right)) {
     choose_rows();
+    choose_bars();
   }
 
   [[nodiscard]] std::string draw() const {
     const double row_height =
         std::clamp(360 / (static_cast<double>(rows_.size()) + 1), named_ ? 14.0 : 2.0, 18.0);
     const double bottom = ranges_top + row_height * static_cast<double>(rows_.size()) + 6;
-    Svg svg(bottom + 52, block_.name(), summary());
+    const double bars_height =
+        bars_.empty() ? 0 : 40 + bar_height * static_cast<double>(bars_.size());
+    Svg svg(bottom + 52 + bars_height, block_.name(), summary());
+    draw_bars(svg, bottom + 76);
     draw_curves(svg);
     svg.frame(x_, {0, 1, bottom, ranges_top}, "step", ranges_caption());
     for (std::size_t row = 0; row < rows_.size(); ++row) {
@@ -92,8 +99,7 @@ class PressurePlot {
   void choose_rows() {
     Row values;
     for (Value value = 0; value < ranges_.size(); ++value) {
-      if (ranges_[value].begin < ranges_[value].end && block_.size(value) > 0)
-        values.push_back(value);
+      if (ranges_[value].begin < ranges_[value].end && counts(value)) values.push_back(value);
     }
     std::ranges::sort(values, {},
                       [&](Value value) { return std::pair(ranges_[value].begin, value); });
@@ -106,6 +112,48 @@ class PressurePlot {
     row_stride_ = (all.size() + most_rows - 1) / most_rows;
     for (std::size_t row = 0; row < all.size(); row += row_stride_) {
       rows_.push_back(std::move(all[row]));
+    }
+  }
+
+  [[nodiscard]] bool counts(Value value) const {
+    return block_.size(value) > 0 && block_.class_of(value) == main_class;
+  }
+
+  void choose_bars() {
+    Row live;
+    for (Value value = 0; value < ranges_.size(); ++value) {
+      if (at_peak(value) && counts(value)) live.push_back(value);
+    }
+    std::ranges::stable_sort(live, std::greater<>(),
+                             [&](Value value) { return block_.size(value); });
+    if (live.empty() || block_.size(live.front()) == 1) return;
+    Pressure scratch = after_[peak_step_];
+    for (const Value value : live) {
+      scratch -= block_.size(value);
+      if (bars_.size() < most_bars) {
+        const std::string origin = block_.is_live_in(value)
+                                       ? "live-in"
+                                       : listing_.statement(block_.producer(value)).opcode;
+        bars_.emplace_back(
+            fmt::format("{} ({})", printable(listing_.name(value), 36), printable(origin, 24)), 0);
+      } else if (bars_.size() == most_bars) {
+        bars_.emplace_back(fmt::format("in {} more", live.size() - most_bars), 0);
+      }
+      bars_.back().second += block_.size(value);
+    }
+    if (scratch > 0) bars_.emplace_back("scratch", scratch);
+  }
+
+  void draw_bars(Svg& svg, double top) const {
+    if (bars_.empty()) return;
+    svg.text({24, top}, "what fills the peak of " + size_text(after_[peak_step_]));
+    const auto widest = static_cast<double>(std::ranges::max(bars_, {}, &Bar::second).second);
+    for (const auto& [name, size] : bars_) {
+      top += bar_height;
+      const double end = left + 1 + 380 * static_cast<double>(size) / widest;
+      svg.text({left - 8, top}, size_text(size), {"end"});
+      svg.box({left, top - 12}, {end, top + 3}, colour::red);
+      svg.text({end + 8, top}, name);
     }
   }
 
@@ -142,7 +190,7 @@ class PressurePlot {
     const bool on_the_left = top.x < (left + right) / 2;
     svg.line({{top.x, curves_top}, {top.x, curves_bottom}}, peak_stroke);
     svg.dot(top, colour::red);
-    svg.text({top.x + (on_the_left ? 5 : -5), curves_top + 12}, fmt::format("peak {}", peak),
+    svg.text({top.x + (on_the_left ? 5 : -5), curves_top + 12}, "peak " + size_text(peak),
              {on_the_left ? "start" : "end", colour::red});
     svg.key({right - 420, curves_top - 14}, before_stroke, "original order");
     svg.key({right - 275, curves_top - 14}, after_stroke, "new order");
@@ -163,7 +211,7 @@ class PressurePlot {
       const double end = std::max(x_(ranges_[row[last]].end) - 0.6, begin + 0.8);
       const std::string tooltip =
           first == last && height > 4
-              ? fmt::format("{}, size {}", listing_.name(value), block_.size(value))
+              ? fmt::format("{}, size {}", listing_.name(value), size_text(block_.size(value)))
               : "";
       svg.box({begin, top + 0.2 * height}, {end, top + 0.9 * height},
               at_peak(value) ? colour::red : colour::sky, tooltip);
@@ -185,6 +233,7 @@ class PressurePlot {
   std::size_t peak_step_;
   Axis x_;
   std::vector<Row> rows_;
+  std::vector<Bar> bars_;
   bool named_ = false;
   std::size_t row_stride_ = 1;
 };

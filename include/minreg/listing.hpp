@@ -16,6 +16,9 @@
 namespace minreg {
 
 struct Result;
+namespace formats {
+struct DotSource;
+}
 
 /// The comment lines above something, and the comment at the end of its own line.
 struct Comments {
@@ -56,6 +59,7 @@ struct Declaration {
 
 /// A block with the user's text: names, labels, opcodes, constants and comments. Any UTF-8 text
 /// can be a name. Whatever would break the listing throws Error and changes nothing.
+/// One read from DOT keeps its attributes and subgraphs while only its order and name change.
 class Listing {
  public:
   explicit Listing(std::string name = "block");
@@ -92,6 +96,7 @@ class Listing {
   [[nodiscard]] Listing reordered(std::span<const Instruction> order) const;
 
  private:
+  friend struct formats::DotSource;
   struct Contents;
   std::unique_ptr<Contents> contents_;
 };
@@ -117,6 +122,9 @@ class ListingReader {
 
   /// Nothing at the end, and nothing after a fault.
   [[nodiscard]] std::optional<Listing> next();
+  /// What was read since the last call but may not mean what its author meant, each as
+  /// "FILE:LINE: warning: CAUSE".
+  [[nodiscard]] std::vector<std::string> take_warnings();
 
  private:
   struct State;

@@ -3,6 +3,7 @@
 // Users' text, made safe for where it is going.
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -15,5 +16,11 @@ namespace minreg {
 
 /// `text` as a JSON string, with its quotes. Bytes that are not UTF-8 become U+FFFD.
 [[nodiscard]] std::string json_string(std::string_view text);
+
+/// From here on, a size is taken to be in bytes.
+inline constexpr std::int64_t least_in_bytes = 10'000;
+
+/// "96", or "1.50 MiB" for a size in bytes.
+[[nodiscard]] std::string size_text(std::int64_t size);
 
 }  // namespace minreg

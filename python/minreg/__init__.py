@@ -6,7 +6,7 @@ from minreg._errors import Error, InputError
 from minreg._files import dumps, iter_blocks, loads, read, write
 from minreg._graphs import from_networkx
 from minreg._many import solve_many
-from minreg._solve import Options, Progress, Result, algorithms, solve
+from minreg._solve import Options, Progress, Result, Tradeoff, algorithms, solve, tradeoff
 
 __version__ = _core.version
 
@@ -19,6 +19,7 @@ __all__ = [
     "Options",
     "Progress",
     "Result",
+    "Tradeoff",
     "algorithms",
     "dumps",
     "from_networkx",
@@ -27,6 +28,7 @@ __all__ = [
     "read",
     "solve",
     "solve_many",
+    "tradeoff",
     "write",
 ]
 

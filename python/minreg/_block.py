@@ -1,5 +1,5 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Self
 
@@ -27,6 +27,8 @@ class Instruction:
     scratch: int
     label: str
     comment: str
+    latency: int = 1
+    classes: Mapping[str, str] = field(default_factory=dict)
 
 
 def whole_size(size: Any, what: str) -> int:
@@ -99,8 +101,13 @@ class Block:
         """The names and sizes of the values that are live on exit."""
         return dict(self._listing.live_outs())
 
-    def add_live_in(self, name: str, size: int = 1) -> None:
-        self._own_listing().add_live_in(_name(name), whole_size(size, f"the size of {name!r}"))
+    def class_of(self, name: str) -> str:
+        """The value's register class; the main one is ""."""
+        return self._listing.class_of(_name(name))
+
+    def add_live_in(self, name: str, size: int = 1, register_class: str = "") -> None:
+        size = whole_size(size, f"the size of {name!r}")
+        self._own_listing().add_live_in(_name(name), size, _name(register_class))
 
     def add_live_out(self, name: str) -> None:
         self._own_listing().add_live_out(_name(name))
@@ -115,16 +122,22 @@ class Block:
         scratch: int = 0,
         label: str = "",
         comment: str = "",
+        latency: int = 1,
+        classes: Mapping[str, str] | None = None,
     ) -> int:
         """Append an instruction, and return its number.
 
         An operand is a value's name, a number or a `Constant`. `results` are names of size 1, or
-        a mapping from names to sizes. `after` names labels or values.
+        a mapping from names to sizes. `after` names labels or values. `classes` gives the register
+        class of each result that is not in the main one.
         """
         if isinstance(results, Mapping):
             sized = [(_name(n), whole_size(s, f"the size of {n!r}")) for n, s in results.items()]
         else:
             sized = [(name, 1) for name in _names(results)]
+        classes = classes or {}
+        if strangers := classes.keys() - dict(sized).keys():
+            raise Error(f"{min(strangers)!r} has a class, but is not a result")
         reads = [_operand(each) for each in ([operands] if isinstance(operands, str) else operands)]
         number = self._own_listing().add(
             _name(opcode),
@@ -134,18 +147,26 @@ class Block:
             whole_size(scratch, "scratch"),
             _name(label),
             comment,
+            whole_size(latency, "latency"),
+            [_name(classes.get(name, "")) for name, _ in sized],
         )
         if self._nodes is not None:
             self._nodes = [*self._nodes, None]
         return number
 
-    def pressure_profile(self, order: Iterable[int] | None = None) -> list[int]:
+    def pressure_profile(
+        self, order: Iterable[int] | None = None, register_class: str = ""
+    ) -> list[int]:
         """The pressure of each step, then the total that is live on exit."""
-        return self._listing.profile(self._checked(range(len(self)) if order is None else order))
+        return self._listing.profile(self._checked(order), _name(register_class))
 
-    def max_pressure(self, order: Iterable[int] | None = None) -> int:
+    def max_pressure(self, order: Iterable[int] | None = None, register_class: str = "") -> int:
         """The peak of `order`, by default the original one. Raises `Error` if it is no schedule."""
-        return max(self.pressure_profile(order))
+        return max(self.pressure_profile(order, register_class))
+
+    def cycles(self, order: Iterable[int] | None = None) -> int:
+        """The cycles of `order` on an in-order machine that issues one instruction a cycle."""
+        return self._listing.cycles(self._checked(order))
 
     def reordered(self, order: Iterable[int]) -> Self:
         """A copy in which `order` is the original order."""
@@ -153,8 +174,9 @@ class Block:
         nodes = None if self._nodes is None else [self._nodes[number] for number in numbers]
         return self._of(self._listing.reordered(numbers), nodes)
 
-    def _checked(self, order: Iterable[int]) -> list[int]:
-        numbers, known = list(order), range(len(self))
+    def _checked(self, order: Iterable[int] | None) -> list[int]:
+        known = range(len(self))
+        numbers = list(known if order is None else order)
         for number in numbers:
             if number not in known:
                 raise Error(f"the block has no instruction {number!r}")
@@ -167,7 +189,8 @@ class Block:
         statement = self._listing.statement(range(len(self))[number])
         opcode, operands, results, after = statement[:4]
         reads = tuple(Constant(text) if constant else text for text, constant in operands)
-        return Instruction(opcode, reads, dict(results), tuple(after), *statement[4:])
+        classes = {name: own for (name, _), own in zip(results, statement[8], strict=False) if own}
+        return Instruction(opcode, reads, dict(results), tuple(after), *statement[4:8], classes)
 
     def __iter__(self) -> Iterator[Instruction]:
         return (self[number] for number in range(len(self)))
@@ -186,4 +209,4 @@ class Block:
 
     def __setstate__(self, state: tuple[bytes, Sequence[Hashable] | None]) -> None:
         text, self._nodes = state
-        [self._listing], self._shared = _core.parse(text, "dag"), False
+        [self._listing], self._shared = _core.parse(text, "dag")[0], False

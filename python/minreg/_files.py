@@ -1,6 +1,7 @@
 import os
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,8 +9,14 @@ from typing import BinaryIO
 
 from minreg import _core
 from minreg._block import Block
+from minreg._exit import native_call
 
 PathName = str | os.PathLike[str]
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def iter_blocks(path: PathName, format: str | None = None) -> Iterator[Block]:
@@ -18,7 +25,12 @@ def iter_blocks(path: PathName, format: str | None = None) -> Iterator[Block]:
     root.stat()  # a missing file is a FileNotFoundError
     for file in _core.listings_under(root) if root.is_dir() else [root]:
         reader = _core.Reader(file, format)
-        while (listing := reader.next()) is not None:
+        while True:
+            with native_call():
+                listing = reader.next()
+            _warn(reader.take_warnings())
+            if listing is None:
+                break
             yield Block._of(listing)
 
 
@@ -30,7 +42,9 @@ def read(path: PathName, format: str | None = None) -> list[Block]:
 def loads(text: str | bytes, format: str | None = None) -> list[Block]:
     """The blocks of a file's contents."""
     data = text.encode() if isinstance(text, str) else text
-    return [Block._of(listing) for listing in _core.parse(data, format)]
+    listings, messages = _core.parse(data, format)
+    _warn(messages)
+    return [Block._of(listing) for listing in listings]
 
 
 def _pieces(blocks: Block | Iterable[Block], writer: _core.Writer) -> Iterator[str]:

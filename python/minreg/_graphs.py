@@ -1,10 +1,11 @@
 import heapq
-from collections.abc import Callable, Collection, Hashable, Sequence
+import warnings
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Protocol
 
-from minreg._block import Block
-from minreg._errors import Error
+from minreg._block import Block, whole_size
+from minreg._errors import Error, nearest
 
 
 class DiGraph(Protocol):
@@ -48,12 +49,49 @@ def _distinct_names(nodes: Sequence[Hashable]) -> dict[Hashable, str]:
     return names
 
 
+def _unquoted(value: Any) -> Any:
+    """networkx's DOT readers give every attribute as a string, some with its quotes."""
+    return value.strip().strip('"') if isinstance(value, str) else value
+
+
+def _flag(value: Any, what: str) -> bool:
+    if not isinstance(value, str):
+        return bool(value)
+    word = _unquoted(value).lower()
+    if word not in ("true", "yes", "1", "false", "no", "0", ""):
+        raise Error(f"{what} is {value!r}, not true or false")
+    return word in ("true", "yes", "1")
+
+
+def _number(attributes: Mapping[str, Any], key: str, default: int, node: Hashable) -> int:
+    value = _unquoted(attributes.get(key, default))
+    if isinstance(value, str):
+        try:
+            value = int(value) if value.isdigit() else float(value)
+        except ValueError:
+            raise TypeError(f"{key} of node {node!r} must be a number, not {value!r}") from None
+    return whole_size(value, f"the {key} of {node!r}")
+
+
+def _latency(attributes: Mapping[str, Any], node: Hashable) -> int:
+    """Other programs use this name too, for times that are no cycles."""
+    try:
+        latency = _number(attributes, "latency", 1, node)
+    except (Error, TypeError):
+        latency = 0
+    if not 1 <= latency <= 10**9:
+        warnings.warn("a latency that is no whole number of cycles is ignored", stacklevel=3)
+        return 1
+    return latency
+
+
 def from_networkx(graph: DiGraph, *, size: str = "size") -> Block:
     """The block of a ``networkx.DiGraph`` or ``MultiDiGraph``.
 
     Each node defines one value, which its successors read. Node attributes: ``size`` (or the one
-    that `size` names), ``scratch``, ``opcode``, ``live_in`` and ``live_out``. An edge with
-    ``after=True`` only orders. `Result.node_order` gives a solved order in the graph's nodes.
+    that `size` names), ``scratch``, ``opcode``, ``latency``, ``register_class``, ``live_in`` and
+    ``live_out``. An edge with ``after=True`` only orders. `Result.node_order` gives a solved order
+    in the graph's nodes.
     """
     if not hasattr(graph, "in_edges"):
         raise TypeError(
@@ -62,7 +100,16 @@ def from_networkx(graph: DiGraph, *, size: str = "size") -> Block:
     nodes = list(graph.nodes)
     numbers = {node: number for number, node in enumerate(nodes)}
     names = _distinct_names(nodes)
-    edges = [list(graph.in_edges([node], data="after")) for node in nodes]
+    keys = {str(key) for node in nodes for key in graph.nodes[node]}
+    if nodes and size != "size" and str(size) not in keys:
+        raise Error(f"no node has the attribute {size!r}{nearest(str(size), keys)}")
+    edges = [
+        [
+            (tail, head, _flag(after, f"after on the edge {tail!r} -> {head!r}"))
+            for tail, head, after in graph.in_edges([node], data="after")
+        ]
+        for node in nodes
+    ]
     tails = [[numbers[tail] for tail, _, _ in into] for into in edges]
 
     block = Block(str(graph.graph.get("name") or "graph"))
@@ -70,20 +117,25 @@ def from_networkx(graph: DiGraph, *, size: str = "size") -> Block:
     for number in stable_order(tails, lambda number: repr(nodes[number])):
         node = nodes[number]
         name, attributes = names[node], graph.nodes[node]
-        if attributes.get("live_in"):
-            if edges[number] or attributes.get("scratch"):
+        own_size = _number(attributes, size, 1, node)
+        scratch = _number(attributes, "scratch", 0, node)
+        register_class = str(_unquoted(attributes.get("register_class") or ""))
+        if _flag(attributes.get("live_in"), f"live_in of node {node!r}"):
+            if edges[number] or scratch:
                 raise Error(f"node {node!r} is live-in, so it takes no edge into it and no scratch")
-            block.add_live_in(name, attributes.get(size, 1))
+            block.add_live_in(name, own_size, register_class)
         else:
             block.add(
                 str(attributes.get("opcode") or "op"),
                 [names[tail] for tail, _, after in edges[number] if not after],
-                {name: attributes.get(size, 1)},
+                {name: own_size},
                 after=[names[tail] for tail, _, after in edges[number] if after],
-                scratch=attributes.get("scratch", 0),
+                scratch=scratch,
+                latency=_latency(attributes, node),
+                classes={name: register_class},
             )
             instructions.append(node)
-        if attributes.get("live_out"):
+        if _flag(attributes.get("live_out"), f"live_out of node {node!r}"):
             block.add_live_out(name)
     block._nodes = instructions
     return block

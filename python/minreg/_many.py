@@ -7,8 +7,9 @@ from typing import Unpack
 from minreg import _core
 from minreg._block import Block
 from minreg._errors import Error
+from minreg._exit import native_call, on_main_thread
 from minreg._graphs import DiGraph
-from minreg._solve import Options, Result, native_options, on_main_thread, snapshot
+from minreg._solve import Options, Result, native_options, snapshot
 
 # Larger blocks take long enough to be worth a task each.
 _BATCH_INSTRUCTIONS = 2000
@@ -38,9 +39,9 @@ def _solve_batch(
 ) -> list["_core._Fields"]:
     """Runs on a worker. The blocks do not travel back, as the caller still has them."""
     native = native_options(options)
-    if stop is not None:
+    with native_call(stop) as stop:
         native.stop_with(stop)
-    return [_core.solve(block._listing, native, None, on_main_thread()) for _, block in batch]
+        return [_core.solve(block._listing, native, None, on_main_thread()) for _, block in batch]
 
 
 def _gather(
@@ -51,8 +52,8 @@ def _gather(
 
     def next_results() -> Iterator[Result]:
         task = finished.get()
-        for (index, block), fields in zip(pending.pop(task), task.result(), strict=True):
-            yield Result(*fields, block, index)
+        for (index, block), (first, rest) in zip(pending.pop(task), task.result(), strict=True):
+            yield Result(*first, block, index, **rest)
 
     try:
         for batch in batches:

@@ -1,13 +1,13 @@
 import json
-import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from minreg import _core
 from minreg._block import Block
 from minreg._errors import Error, nearest
+from minreg._exit import native_call, on_main_thread
 from minreg._graphs import DiGraph, from_networkx
 
 
@@ -27,6 +27,10 @@ class Options(TypedDict, total=False):
     propagator: str | None
     branching: str | None
     direction: str | None
+    minimize: str | None
+    limits: int | Mapping[str, int] | None
+    granule: int | None
+    cycle_propagator: str | None
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Progress:
     lower_bound: int
     member: str
     order: list[int] = field(repr=False)
+    cycles: int | None = None
+    cycle_bound: int | None = None
 
 
 @dataclass
@@ -62,10 +68,23 @@ class Result:
     _solved: Block = field(repr=False, compare=False)
     index: int = field(default=0, repr=False, compare=False)
     """The block's position among those given to `solve_many`."""
+    skipped: bool = field(default=False, repr=False)
+    class_pressures: dict[str, int] = field(default_factory=dict, repr=False)
+    cycles: int | None = field(default=None, repr=False)
+    original_cycles: int | None = field(default=None, repr=False)
+    cycle_bound: int | None = field(default=None, repr=False)
+    pressure_limit: int | None = field(default=None, repr=False)
+    limits: str | None = field(default=None, repr=False)
+    """Under a limit: "met", "impossible" or "open"."""
 
     @property
     def optimal(self) -> bool:
         return self.lower_bound == self.max_pressure
+
+    @property
+    def cycles_optimal(self) -> bool:
+        within = self.limits in (None, "met")
+        return within and self.cycle_bound is not None and self.cycle_bound == self.cycles
 
     @property
     def instructions(self) -> int:
@@ -84,7 +103,11 @@ class Result:
     def to_json(self) -> str:
         """The result line."""
         keys = [each.name for each in fields(self) if each.compare and each.name != "bound_reason"]
-        return json.dumps({key: getattr(self, key) for key in [*keys, "instructions"]})
+        line = {key: getattr(self, key) for key in [*keys, "instructions"]}
+        unset = [
+            key for key, value in line.items() if value is None or value is False or value == {}
+        ]
+        return json.dumps({key: value for key, value in line.items() if key not in unset})
 
     def plot(self) -> str:
         """Pressure before and after, the bound and the live ranges, as an SVG document."""
@@ -94,9 +117,39 @@ class Result:
         return self.plot()
 
 
+@dataclass
+class Tradeoff:
+    """Cycles against registers: each step has a higher `pressure_limit` and fewer `cycles`."""
+
+    steps: list[Result]
+    exact: bool
+    """Proven: every step is optimal, and none is missing."""
+    seconds: float
+    _picture: str = field(repr=False, compare=False)
+
+    def plot(self) -> str:
+        """The curve and its bounds, as an SVG document."""
+        return self._picture
+
+    def _repr_svg_(self) -> str:
+        return self._picture
+
+
 def algorithms() -> dict[str, str]:
     """The names that the `algorithm` option takes, each with a summary."""
     return dict(_core.algorithms())
+
+
+def _set_option(native: _core.Options, name: str, value: Any) -> None:
+    if name == "limits":
+        for limit in value.items() if isinstance(value, Mapping) else [("", value)]:
+            native.add_limit(*limit)
+    elif name != "minimize":
+        setattr(native, name, value)
+    elif value == "cycles":
+        native.minimize_cycles()
+    elif value != "pressure":
+        raise Error(f"minimize takes 'pressure' or 'cycles', not {value!r}")
 
 
 def native_options(options: Mapping[str, object]) -> _core.Options:
@@ -107,17 +160,13 @@ def native_options(options: Mapping[str, object]) -> _core.Options:
         if value is None:
             continue
         try:
-            setattr(native, name, value)
+            _set_option(native, name, value)
         except TypeError:
             kind = Options.__annotations__[name]
             if isinstance(value, Integral) and kind == int | None:
                 raise Error(f"{name} is out of range: {value}") from None
             raise TypeError(f"{name} must be {kind}, not {value!r}") from None
     return native
-
-
-def on_main_thread() -> bool:
-    return threading.current_thread() is threading.main_thread()
 
 
 def snapshot(block: Block | DiGraph) -> Block:
@@ -130,12 +179,27 @@ def solve(
     on_improvement: Callable[[Progress], object] | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Order a block or a networkx graph for the lowest peak pressure.
+    """Order a block or a networkx graph for the lowest peak pressure, or the fewest cycles.
 
     Other Python threads run meanwhile, and Ctrl-C raises KeyboardInterrupt. `on_improvement` is
     called from the solver's threads, one call at a time; what it raises, `solve` raises.
     """
     solved = snapshot(block)
     report = None if on_improvement is None else lambda *state: on_improvement(Progress(*state))
-    found = _core.solve(solved._listing, native_options(options), report, on_main_thread())
-    return Result(*found, solved)
+    native = native_options(options)
+    with native_call() as stop:
+        native.stop_with(stop)
+        first, rest = _core.solve(solved._listing, native, report, on_main_thread())
+    return Result(*first, solved, **rest)
+
+
+def tradeoff(block: Block | DiGraph, **options: Unpack[Options]) -> Tradeoff:
+    """The steps from the lowest pressure to where more registers buy no cycles."""
+    solved = snapshot(block)
+    native = native_options({**options, "minimize": "cycles"})
+    with native_call() as stop:
+        native.stop_with(stop)
+        steps, exact, seconds, picture = _core.tradeoff(solved._listing, native, on_main_thread())
+    return Tradeoff(
+        [Result(*first, solved, **rest) for first, rest in steps], exact, seconds, picture
+    )

@@ -1,9 +1,11 @@
 import copy
+import json
 import pickle
 import re
 import subprocess
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import minreg
@@ -99,3 +101,38 @@ def test_the_package_carries_its_libraries_and_types():
     for name, member in vars(minreg._core).items():
         for each in [name, *(vars(member) if isinstance(member, type) else [])]:
             assert each.startswith("_") or re.search(rf"\b{each}[(:]", stub), each
+
+
+def test_attributes_as_dot_readers_give_them():
+    graph = nx.DiGraph()
+    graph.add_node("a", live_in="False", size='"4"', live_out="no")
+    graph.add_node("b", live_out="True", latency="7", register_class="s")
+    graph.add_edge("a", "b", after="false")
+    expected = "block graph\na:4 = op\nb:1@s = op a latency 7\nout b\n"
+    assert str(minreg.from_networkx(graph)) == expected
+    graph.nodes["a"]["live_in"] = "perhaps"
+    with pytest.raises(minreg.Error, match="not true or false"):
+        minreg.from_networkx(graph)
+
+
+def test_a_size_attribute_that_no_node_has():
+    graph = nx.DiGraph()
+    graph.add_node("a", nbytes=8)
+    with pytest.raises(minreg.Error, match="did you mean 'nbytes'"):
+        minreg.from_networkx(graph, size="nbyte")
+
+
+def test_node_link_files_read_as_their_graphs():
+    for seed in range(20):
+        graph = nx.gn_graph(12, seed=seed)
+        graph.name = "g"
+        graph = nx.relabel_nodes(graph, {3: (1, "x"), 4: "5"})
+        for number, node in enumerate(graph):
+            graph.nodes[node].update(size=number, live_out=number % 3 == 0, colour=[0.5])
+        text = json.dumps(nx.node_link_data(graph))
+        assert minreg.loads(text) == [minreg.from_networkx(graph)]
+
+
+def test_a_doubtful_line_is_a_warning():
+    with pytest.warns(UserWarning, match="starts a comment"):
+        minreg.loads("in a\nb = add #4, a")

@@ -3,6 +3,8 @@ import json
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 from xml.etree import ElementTree
 
@@ -131,3 +133,38 @@ def test_a_graph_that_is_no_dag_is_refused():
         minreg.solve(nx.DiGraph([("a", "b"), ("b", "c"), ("c", "a")]))
     with pytest.raises(TypeError, match="directed"):
         minreg.solve(nx.path_graph(3))
+
+
+def test_the_interpreter_exits_while_a_daemon_thread_solves():
+    program = """
+import random, threading, minreg
+block, draw = minreg.Block(), random.Random(1)
+for i in range(600):
+    block.add("op", [f"v{j}" for j in draw.sample(range(i), 3 * (i > 150))], f"v{i}")
+begun = threading.Event()
+def solve_for_ever():
+    while True:
+        minreg.solve(block, time_limit=0.01, on_improvement=lambda _: begun.set())
+threading.Thread(target=solve_for_ever, daemon=True).start()
+begun.wait()
+"""
+    for _ in range(3):
+        done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
+        assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_classes_latencies_limits_and_the_curve():
+    block = minreg.Block()
+    block.add_live_in("p", 2, "s")
+    for name in "ab":
+        block.add("load", "p", {name: 4}, latency=10)
+        block.add("narrow", name, name * 2, classes={name * 2: "s"})
+    assert (block[0].latency, block[1].classes, block.class_of("p")) == (10, {"aa": "s"}, "s")
+    assert (block.cycles(), block.max_pressure(register_class="s")) == (22, 2)
+    quickest = minreg.solve(block, minimize="cycles")
+    assert (quickest.cycles, quickest.max_pressure, quickest.cycles_optimal) == (12, 8, True)
+    assert minreg.solve(block, minimize="cycles", limits=7).cycles == 22
+    assert json.loads(minreg.solve(block, limits={"s": 1}).to_json())["limits"] == "impossible"
+    curve = minreg.tradeoff(block)
+    assert [(step.pressure_limit, step.cycles) for step in curve.steps] == [(4, 22), (8, 12)]
+    assert curve.exact and curve.plot().startswith("<svg")

@@ -5,7 +5,17 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from command import EXAMPLES, hard_block, minreg, names, parsed, solved, sum_block, write
+from command import (
+    EXAMPLES,
+    hard_block,
+    minreg,
+    names,
+    parsed,
+    solved,
+    sum_block,
+    sum_blocks,
+    write,
+)
 
 
 def listed_under(title):
@@ -182,3 +192,38 @@ def test_names_cannot_steer_the_terminal():
         assert minreg(command, path).stdout.startswith(r"é\x1b[2J\u009b\u202e\x0a: ")
     assert names(solved(path)) == [name]
     assert r"no\x1bne.dag" in minreg("solve", "no\x1bne.dag", status=1).stderr
+
+
+def test_a_missed_target_and_a_skipped_block_say_so():
+    one, two = write("one.dag", sum_block("a")), write("two.dag", sum_blocks(2))
+    assert "target     1 missed: proved impossible" in minreg("solve", one, "--target=1").stdout
+    assert "skipped    by --threshold 9" in minreg("solve", one, "--threshold=9").stdout
+    assert "2 missed the target" in minreg("solve", two, "--target=1").stdout
+    assert minreg("solve", two, "--threshold=9").stdout.count("skipped") == 3
+
+
+def test_explain_names_instructions_and_sums_the_small_tensors():
+    names = [f"t{index}" for index in range(12)]
+    loads = "".join(f"{name}:{(index + 1) << 20} = load\n" for index, name in enumerate(names))
+    text = minreg("solve", "-", "--explain", input=f"{loads}all = cat {' '.join(names)}").stdout
+    assert "live        12.0 MiB  t11 (load)\n" in text
+    assert "3.00 MiB  in 2 more\n" in text
+    assert "78.0 MiB: Instruction 'all = cat' needs" in text
+
+
+def test_a_tiny_gain_has_a_short_percentage():
+    listing = "in big:4500000000\nout big\n" + sum_block("a").split("\n", 1)[1]
+    assert "4500000004 -> 4500000002 (-0.0%)" in minreg("solve", "-", input=listing).stdout
+
+
+def test_an_output_among_the_inputs_is_not_read_again():
+    write("folder/a.dag", sum_block("a"))
+    write("folder/b.dag", sum_block("b"))
+    for _ in range(2):
+        assert names(solved("folder", "-o", "folder/out.dag")) == ["a", "b"]
+    Path("folder/b.dag").unlink()
+    assert "block b" in minreg("solve", "folder", "-o", "folder/out.dag", status=1).stderr
+
+
+def test_a_warning_is_shown_and_is_no_fault():
+    assert "stdin:2: warning: " in minreg("check", "-", input="in a\nb = add #4, a").stderr

@@ -114,6 +114,51 @@ TEST(Dag, NamesTheLineAndTheCause) {
                });
 }
 
+TEST(Dag, RefusesWhatWouldChangeTheProblem) {
+  std::vector<Refusal> refusals{
+      {"in a\nb = a", 2, "write a copy as 'mov a'"},
+      {"in a, b\nc = a + b", 2, "as in 'c = add a, b'"},
+      {"in a, b\nf(a, b)", 2, "as in 'c = add a, b'"},
+      {"in a\nOUT a", 2, "write 'out' in lower case"},
+      {"IN a", 1, "write 'in' in lower case"},
+      {"a = op\nop AFTER a", 2, "write 'after' in lower case"},
+      {"in a, c\nd = fma a, a,\n  c", 3, "one line"},
+      {"in a, c\nd = fma a,\n  c a", 3, "one line"},
+      {"in a\nd = fma a,\n  2.0", 3, "one line"},
+      {"in a\na = op", 2, "a name of its own"},
+      {"in a\n//d = mul a, a", 2, "put a space after '//'"},
+      {"in a\n; d = mul a, a", 2, "write '#' or '//'"},
+  };
+  for (const std::string form :
+       {"sqrt(a)", "a*2", "-a", "a+b", "a-b", "*a", "a[i]", "a.x", "-p[0]"}) {
+    refusals.push_back({"in a, b, p[0]\nc = " + form, 2, "is an expression"});
+  }
+  expect_refusals("t.dag", refusals);
+}
+
+TEST(Dag, StillReadsWhatOnlyLooksSuspect) {
+  for (const std::string text :
+       {"load = load\nx = load\ny = load.f32\n", "in tuple\nx = get-tuple-element\n",
+        "in a\nb = sqrt(a) a\n", "in mul\nx = mul mul\n", "in a\nio: OUT a\n"}) {
+    EXPECT_EQ(tidy(text), "block t\n" + text);
+  }
+  EXPECT_EQ(read_text("in a\n//x = op\nc = // a, //x").at(0).statement(1).operands.size(), 2U);
+}
+
+TEST(Dag, SlashesStartAComment) {
+  EXPECT_EQ(tidy("a = load //first\n// d = mul a, a\n//store a\nout a // kept", "stdin"),
+            "block stdin\na = load  # first\n# d = mul a, a\n# store a\nout a  # kept\n");
+}
+
+TEST(Dag, WarnsOfOperandsBehindAnImmediate) {
+  std::istringstream stream("in a, q\nb = mla #4, a, q\nc = add a #2 of 3\nd = op # 4 a");
+  ListingReader reader(stream, "t.dag");
+  EXPECT_EQ(reader.next().value().block().instruction_count(), 3U);
+  const std::vector<std::string> warnings = reader.take_warnings();
+  ASSERT_EQ(warnings.size(), 1U);
+  EXPECT_TRUE(warnings[0].starts_with("t.dag:2: warning: '#' starts a comment")) << warnings[0];
+}
+
 TEST(Dag, HandsOverEachBlockBeforeALaterFault) {
   std::istringstream stream("block a\nop\nblock b\nop\nblock\n");
   ListingReader reader(stream, "t.dag");

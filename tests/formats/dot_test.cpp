@@ -43,8 +43,8 @@ TEST(Dot, TakesTheWholeGrammar) {
 }
 
 TEST(Dot, NamesTheLineAndTheCause) {
-  std::string chain = "digraph {\na0";
-  for (int link = 1; link < 5000; ++link) chain += " -> a" + std::to_string(link);
+  std::string group;
+  for (int node = 0; node < 10'000; ++node) group += " a" + std::to_string(node);
   expect_refusals(
       "t.dot",
       {
@@ -62,15 +62,57 @@ TEST(Dot, NamesTheLineAndTheCause) {
           {"digraph {\na -> b\nb [size=-1] }", 3, "node 'b': size '-1' is negative"},
           {"digraph {\nnode [scratch=0.5]\na }", 2, "fractional"},
           {"digraph {\na [sise=4] }", 2, "did you mean 'size'?"},
-          {"digraph {\na -> b [size=4] }", 2, "belongs on nodes"},
+          {"digraph {\na -> b [size=4] }", 2, "belongs on nodes; a value has one size"},
           {"digraph {\na -> b [after=perhaps] }", 2, "not true or false"},
           {"digraph {\na -> b\nb [live_in=true] }", 2, "no edge into it"},
           {"digraph {\na [results=none]\na -> b }", 3, "add after=true"},
           {"digraph {\na [results=\"red blue\"]\na -> b [value=rde] }", 3, "did you mean 'red'?"},
           {"digraph " + std::string(100'000, '{'), 1, "limit of 100 levels"},
-          {chain + "}", 2, "split it"},
+          {"digraph {\n{" + group + "} -> {" + group + "} }", 2, "limit of 64000000 edges"},
+          {"digraph { node [label=" + std::string(200'000, 'x') + "]" + group + "}", 1, "1 GiB"},
       });
   EXPECT_EQ(read_text("digraph { a -> b }", "t.dot").size(), 1);  // no fault lingers
+}
+
+TEST(Dot, ANewOrderKeepsAttributesAndSubgraphs) {
+  Listing listing = read_text(
+                        "digraph { a [nbytes=4096]; node [shape=box]\n"
+                        "subgraph cluster_x { label=<<b>x</b>> b [label=\"re\\nlu\"] }\n"
+                        "a -> b:n [weight=3]; c }",
+                        "t.dot")
+                        .at(0)
+                        .reordered(Order{2, 0, 1});
+  EXPECT_EQ(to_text(listing, Format::dot), R"(digraph t {
+  c [shape=box];
+  a [nbytes=4096];
+  b [shape=box, label="re\nlu"];
+  a -> b [weight=3, headport=n];
+  subgraph cluster_x {
+    b;
+    graph [label=<<b>x</b>>];
+  }
+}
+)");
+  listing.add_live_out("c");
+  EXPECT_TRUE(read_text(to_text(listing, Format::dot), "t.dot").at(0).block().is_live_out(0));
+}
+
+TEST(Dot, LabelsBecomeTheWordsThatAreDrawn) {
+  const Listing listing = read_text(R"(digraph { a [label="conv\n(64, 3)\l"]
+      b [label=<<table><tr><td>x &amp; y</td><td>z</td></tr></table>>]
+      c [shape=record, label="{<in> \N|relu}"] })",
+                                    "t.dot")
+                              .at(0);
+  EXPECT_EQ(listing.statement(0).opcode, "conv (64, 3)");
+  EXPECT_EQ(listing.statement(1).opcode, "x & y z");
+  EXPECT_EQ(listing.statement(2).opcode, "c relu");
+}
+
+TEST(Dot, AnotherProgramsLatencyIsAWarning) {
+  std::istringstream stream("digraph { a [latency=0.5] b [latency=7] }");
+  ListingReader reader(stream, "t.dot");
+  EXPECT_EQ(to_text(reader.next().value()), "block t\na = op\nb = op latency 7\n");
+  EXPECT_EQ(reader.take_warnings().size(), 1U);
 }
 
 TEST(Dot, ThreadsMayReadAtOnce) {

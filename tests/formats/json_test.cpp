@@ -22,28 +22,48 @@ TEST(Json, TakesKeysInAnyOrderAndShortForms) {
 
 TEST(Json, NamesTheLineAndTheCause) {
   expect_refusals(
-      "t.json", {
-                    {" \n", 0, "empty"},
-                    {json_file(""), 0, "no block"},
-                    {"[]", 1, "expected an object"},
-                    {R"({"blocks": [{}]})", 1, "\"version\" is missing"},
-                    {R"({"version": 2})", 1, "version 2"},
-                    {json_file("{\n\"instructoins\": []}"), 3, "did you mean 'instructions'?"},
-                    {json_file(R"({"zzz": 1})"), 2, "the keys here are name, in"},
-                    {json_file(R"({"name": "a", "name": "b"})"), 2, "twice"},
-                    {json_file(R"({"in": [{"name": "a", "size": -1}]})"), 2, "negative"},
-                    {json_file(R"({"in": [{"name": "a", "size": 0.5}]})"), 2, "fractional"},
-                    {json_file(R"({"in": [{"name": "a", "size": "4"}]})"), 2, "expected a number"},
-                    {json_file(R"({"in": [{"size": 4}]})"), 2, "needs a \"name\""},
-                    {json_file(R"({"in": ["a",]})"), 2, "found ']'"},
-                    {json_file(R"({"in": ["\q"]})"), 2, "bad escape"},
-                    {json_file(R"({"in": ["a]})"), 2, "not closed"},
-                    {json_file("{\"instructions\": [{},\n{\"operands\": [\"3\"]}]}"), 3,
-                     "undefined value '3'"},
-                    {json_file("{\"in\": " + std::string(100'000, '[')), 2, "expected a string"},
-                    {json_file("{}") + "\n{}", 4, "expected the end of the file"},
-                    {R"({"version": 1, "blocks": [{)", 1, "found the end of the file"},
-                });
+      "t.json",
+      {
+          {" \n", 0, "empty"},
+          {json_file(""), 0, "no block"},
+          {"[]", 1, "expected an object"},
+          {R"({"blocks": [{}]})", 1, "\"version\" is missing"},
+          {R"({"version": 2})", 1, "version 2"},
+          {json_file("{\n\"instructoins\": []}"), 3, "did you mean 'instructions'?"},
+          {json_file(R"({"zzz": 1})"), 2, "the keys here are name, in"},
+          {json_file(R"({"name": "a", "name": "b"})"), 2, "twice"},
+          {json_file(R"({"in": [{"name": "a", "size": -1}]})"), 2, "negative"},
+          {json_file(R"({"in": [{"name": "a", "size": 0.5}]})"), 2, "fractional"},
+          {json_file(R"({"in": [{"name": "a", "size": "4"}]})"), 2, "expected a number"},
+          {json_file(R"({"in": [{"size": 4}]})"), 2, "needs a \"name\""},
+          {json_file(R"({"in": ["a",]})"), 2, "found ']'"},
+          {json_file(R"({"in": ["\q"]})"), 2, "bad escape"},
+          {json_file(R"({"in": ["a]})"), 2, "not closed"},
+          {json_file("{\"instructions\": [{},\n{\"operands\": [\"3\"]}]}"), 3,
+           "undefined value '3'"},
+          {json_file("{\"in\": " + std::string(100'000, '[')), 2, "expected a string"},
+          {json_file(R"({"in": ["0"], "instructions": [{"operands": [0]}]})"), 2,
+           "write \"0\" for the value"},
+          {R"({"directed": false, "nodes": []})", 1, "undirected"},
+          {R"({"nodes": [{"id": 1}], "links": [{"source": 1, "target": "1"}]})", 1,
+           "no node has the id"},
+          {R"({"nodes": [{"id": 1}], "links": [{"source": 1, "target": 1}]})", 1, "cycle"},
+          {json_file("{}") + "\n{}", 4, "expected the end of the file"},
+          {R"({"version": 1, "blocks": [{)", 1, "found the end of the file"},
+      });
+}
+
+TEST(Json, ReadsNodeLinkData) {
+  for (const std::string edges : {"links", "edges"}) {
+    EXPECT_EQ(tidy(R"({"directed": true, "graph": {"name": "g", "x": [{}]}, "nodes": [
+        {"id": [1, "a"], "size": 4, "live_out": true, "pos": [0.5, NaN]}, {"id": 1, "live_in": false},
+        {"id": "1", "opcode": "add"}], ")" +
+                       edges + R"(": [{"source": "1", "target": [1, "a"]},
+        {"source": 1, "target": [1, "a"], "after": true, "weight": 3}]})",
+                   "t.json"),
+              "block g\n\"1\" = op\n1_2 = add\n\"(1%2C%20'a')\":4 = op 1_2 after \"1\"\nout "
+              "\"(1%2C%20'a')\"\n");
+  }
 }
 
 TEST(Json, TheResultLineIsJsonWhateverTheNames) {

@@ -37,6 +37,14 @@ TEST(Plot, ShowsBothOrdersTheBoundAndThePeak) {
   EXPECT_THROW((void)plot_pressure(listing, result_with({0}, 0)), Error);
 }
 
+TEST(Plot, ShowsWhatFillsThePeak) {
+  const Listing listing = read_text("a:3145728 = conv\nb:20000 = relu\nop a, b scratch 9").at(0);
+  const std::string svg = plot_pressure(listing, result_with({0, 1, 2}, 3));
+  EXPECT_LT(svg.find(">3.00 MiB<"), svg.find(">a (conv)<"));
+  EXPECT_LT(svg.find(">a (conv)<"), svg.find(">19.5 KiB<"));
+  EXPECT_EQ(occurrences(svg, ">scratch<"), 1);
+}
+
 TEST(Plot, StaysSmallAndFiniteAtAnySize) {
   expect_finite(plot_pressure(Listing(), result_with({}, 0)));
   for (const char* name : {"long", "huge-tree"}) {

@@ -15,9 +15,10 @@ constexpr std::array<std::pair<Format, const char*>, 3> all_formats{
 /// Text made of what each format treats specially.
 std::string awkward_text(Random& random) {
   constexpr auto parts = std::to_array<std::string_view>(
-      {"\n",  "\r", "a",     "b",   "i1", "0",    "1.5", "in", "after",  "inf",  "none", "true",
-       "_",   " ",  "\t",    ",",   ":",  "::",   "=",   "#",  "\"",     "\\",   "\\N",  "%",
-       "%20", "&",  "&#37;", "<b>", "//", "node", "é",   "値", "\u00a0", "\x1b", "$1",   "}"});
+      {"\n",   "\r", "a",   "b",   "i1",    "0",   "1.5",     "in",   "after", "inf", "none",
+       "true", "_",  " ",   "\t",  ",",     ":",   "::",      "=",    "#",     "\"",  "\\",
+       "\\N",  "%",  "%20", "&",   "&#37;", "<b>", "//",      "node", "é",     "値",  "\u00a0",
+       "\x1b", "$1", "}",   "OUT", "-",     ";",   "latency", "(",    "."});
   std::string text;
   do {
     text += parts[random.below(parts.size())];
@@ -38,6 +39,10 @@ Statement awkward_statement(Random& random, const std::vector<std::string>& name
                       .scratch = random.below(3),
                       .comments = awkward_comments(random)};
   while (random.percent(55)) statement.results.push_back({awkward_text(random), random.below(3)});
+  if (random.percent(10)) statement.latency = 1 + random.below(9);
+  for (std::size_t count = random.percent(15) ? statement.results.size() : 0; count > 0; --count) {
+    statement.result_classes.push_back(random.percent(50) ? "s" : "");
+  }
   while (random.percent(20)) statement.operands.push_back({random.percent(50) ? "0" : "inf", true});
   while (!names.empty() && random.percent(50)) {
     statement.operands.push_back({names[random.below(names.size())]});

@@ -8,5 +8,5 @@ target_compile_features(fuzz_listing PRIVATE cxx_std_20)
 target_compile_options(fuzz_listing PRIVATE ${sanitizers} -O1 -g1)
 target_link_options(fuzz_listing PRIVATE ${sanitizers})
 target_include_directories(fuzz_listing PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(fuzz_listing PRIVATE Cgraph::Cgraph Iconv::Iconv fmt::fmt
+target_link_libraries(fuzz_listing PRIVATE Iconv::Iconv fmt::fmt
                                            nlohmann_json::nlohmann_json)

@@ -1,0 +1,57 @@
+"""Draws both bounds against time for the performance page."""
+
+import json
+import math
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean
+
+FIRST, LAST = 0.01, 10.0
+HIGHEST = 2.0
+
+
+def place(seconds: float, ratio: float) -> tuple[float, float]:
+    across = math.log(seconds / FIRST) / math.log(LAST / FIRST)
+    return 60 + 640 * across, 330 - 280 * min(ratio, HIGHEST) / HIGHEST
+
+
+def text(x: float, y: float, words: str, more: str = 'text-anchor="middle"') -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" {more}>{words}</text>'
+
+
+def line(points: list[tuple[float, float]], colour: str, width: int = 1) -> str:
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    return f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
+
+
+def bounds_against_time(trace: Path, best: dict[str, int]) -> str:
+    """The mean over the blocks of `best`, of each bound divided by the block's best pressure."""
+    steps = defaultdict(list)
+    for row in map(json.loads, trace.read_text().splitlines()):
+        steps[row["block"]].append(row)
+
+    def mean_at(key: str, seconds: float) -> float:
+        return mean(
+            float([steps[name][0], *(s for s in steps[name] if s["seconds"] <= seconds)][-1][key])
+            / least
+            for name, least in best.items()
+        )
+
+    parts = [text(380, 28, f"Mean over {len(best)} blocks, relative to the best order found")]
+    for ratio in (0, 0.5, 1, 1.5, 2):
+        parts.append(line([place(FIRST, ratio), place(LAST, ratio)], "#dddddd"))
+        parts.append(text(40, place(FIRST, ratio)[1] + 4, f"{ratio:g}"))
+    parts += [text(place(seconds, 0)[0], 350, f"{seconds:g} s") for seconds in (0.01, 0.1, 1, 10)]
+    times = [FIRST * (LAST / FIRST) ** (step / 150) for step in range(151)]
+    for key, name, colour, height in [
+        ("max_pressure", "best order", "#0072b2", 1.2),
+        ("lower_bound", "proven lower bound", "#009e73", 0.55),
+    ]:
+        parts.append(line([place(seconds, mean_at(key, seconds)) for seconds in times], colour, 2))
+        parts.append(text(*place(LAST, height), name, f'text-anchor="end" fill="{colour}"'))
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 740 370" font-family="sans-serif" '
+        'font-size="13">\n<rect width="740" height="370" fill="white"/>\n'
+        + "\n".join(parts)
+        + "\n</svg>\n"
+    )
