@@ -7,8 +7,10 @@
 
 #include "bench/workload.hpp"
 #include "cp/branchers.hpp"
-#include "cp/propagators/propagator.hpp"
+#include "cp/propagators/issue.hpp"
 #include "cp/schedule_space.hpp"
+#include "cp/timed_search.hpp"
+#include "dag/projection.hpp"
 
 namespace minreg::bench {
 namespace {
@@ -112,6 +114,30 @@ void time_cloning(benchmark::State& state, const Workload& workload,
   state.counters["per_clone"] = seconds_each(clones);
 }
 
+/// Searches for fewer cycles than the known order's within its pressure, for up to 200 failures.
+void time_cycles(benchmark::State& state, const Workload& workload, std::string_view propagator) {
+  std::vector<Block> blocks = workload.blocks();
+  std::erase_if(blocks, [](const Block& block) {
+    return block.instruction_count() > CycleBound::most_instructions;
+  });
+  if (blocks.empty()) return state.SkipWithError("the blocks are too long for this model");
+  Statistics counts;
+  while (state.KeepRunning()) {
+    for (const Block& block : blocks) {
+      const Order order = best_list_order(projected(block, main_class));
+      Question question{block, Limits(block.class_count(), no_limit), true, {}};
+      question.limits[main_class] = max_pressure(block, order);
+      const Cycles deadline = std::min(cycle_count(block, order) - 1, cp::largest_gecode_integer);
+      Budget budget;
+      cp::TimedSearch(question, deadline, order, {.cycle_propagator = std::string(propagator)},
+                      1U << 26U)
+          .run(deadline, budget, 200, counts);
+    }
+  }
+  state.counters["per_node"] = seconds_each(static_cast<double>(counts.nodes));
+  state.counters["nodes"] = {static_cast<double>(counts.nodes), Counter::kAvgIterations};
+}
+
 struct BrancherChoice {
   bool moves;
   const char* guide;
@@ -167,6 +193,9 @@ void register_cp_benchmarks(const Workload& workload) {
   add_propagator("dependences", nullptr);
   for (const PressurePropagator& propagator : cp::pressure_propagators()) {
     add_propagator(propagator.name, &propagator);
+  }
+  for (const Choice& propagator : cycle_propagators()) {
+    add(fmt::format("cycles/{}", propagator.name), time_cycles, propagator.name);
   }
   for (const bool moves : {true, false}) {
     for (const char* guide : {"su", "cluster", "source"}) {

@@ -119,8 +119,8 @@ void shader(Sketch& sketch, std::size_t size) {
   std::vector<Instruction> last_export;
   while (sketch.count() < size) {
     const Value offset = sketch.op({random.percent(20) ? sketch.recent(24) : inputs[0]});
-    const auto sample =
-        block.results(block.add({.operands = {offset, inputs[1]}, .result_sizes = {1, 1, 1}}));
+    const auto sample = block.results(
+        block.add({.operands = {offset, inputs[1]}, .result_sizes = {1, 1, 1}, .latency = 100}));
     Values texel(sample.begin(), sample.end());
     for (unsigned rounds = 1 + random.below(3U); rounds > 0; --rounds) {
       const Value weight = sketch.op({texel[random.below(3U)], sketch.recent(30)});

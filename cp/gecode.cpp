@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "cp/branchers.hpp"
-#include "cp/propagators/propagator.hpp"
+#include "cp/propagators/issue.hpp"
 #include "cp/schedule_space.hpp"
 #include "dag/projection.hpp"
 
@@ -60,6 +60,25 @@ void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& p
   if (Gecode::same(positions, limit)) throw Error("the limit is also a position variable");
   Gecode::rel(home, limit, Gecode::IRT_GQ, 0);
   post_pressure(home, block, {nullptr, positions, max_total_size, limit}, propagator);
+}
+
+void limits(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            std::span<const Limit> limits, std::string_view propagator) {
+  require_positions(block, positions);
+  cp::post_limits(home, {block, limits_of(block, limits), false, {}},
+                  {problem_of(block), positions}, cp::find_propagator(propagator));
+}
+
+void cycles(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            const Gecode::IntVarArgs& issues, const Gecode::IntVar& cycles,
+            std::span<const Limit> limits, std::string_view propagator) {
+  if (issues.size() != positions.size() || Gecode::same(positions + issues + cycles)) {
+    throw Error("each instruction needs an issue variable of its own, apart from the cycles");
+  }
+  const auto timing =
+      std::make_shared<cp::Timing>(block, limits_of(block, limits), Techniques(), propagator);
+  gecode::limits(home, block, positions, limits);
+  cp::post_issues(home, {problem_of(block), positions}, issues, cycles, timing);
 }
 
 void branch(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,

@@ -28,8 +28,8 @@ constexpr unsigned descending_weight = 24;
 constexpr unsigned ascending_weight = 4;
 constexpr unsigned beam_weight = 6;
 constexpr unsigned window_weight = 16;
-constexpr unsigned annealing_weight = 20;
-constexpr unsigned landmark_weight = 48;
+constexpr unsigned annealing_weight = 14;
+constexpr unsigned landmark_weight = 56;
 constexpr unsigned cut_weight = 24;
 constexpr unsigned lns_weight = 4;
 constexpr unsigned gecode_weight = 1;
@@ -37,6 +37,7 @@ constexpr unsigned gecode_weight = 1;
 constexpr std::size_t cut_bytes_per_extent = 64;
 constexpr std::size_t largest_extent_for_landmarks = 300'000;
 constexpr Ticks annealing_delay_per_node = 500;
+constexpr Ticks patience_when_narrow = 8;
 constexpr std::size_t largest_searchable = 30'000;
 constexpr Ticks first_slice = 20'000;
 constexpr Ticks longest_slice = 200'000;
@@ -74,7 +75,8 @@ bool Lineup::can_search(const Network& network, std::size_t memory) {
          DepthFirst::bytes(network) <= memory / 100 * exact_memory;
 }
 
-void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
+void Lineup::add_searches(const Problem& problem, RefutedTable& refuted, bool wide) {
+  wide_ = wide;
   refuted.drain_into(table_);
   const auto has = [&](Technique technique) { return plan_.techniques.has(technique); };
   const std::size_t extent = problem.network().extent();
@@ -88,7 +90,7 @@ void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
     add_exact_searches(problem);
     for (std::size_t index = 0; index < 2 && has(Technique::beam); ++index) {
       portfolio_.add(widening_beam(problem, end_for(index), random_.next(), memory_each),
-                     {beam_weight});
+                     {for_prefixes(beam_weight)});
     }
   }
   if (has(Technique::annealing)) add_annealing(problem);
@@ -99,9 +101,10 @@ void Lineup::add_searches(const Problem& problem, RefutedTable& refuted) {
 void Lineup::add_annealing(const Problem& problem) {
   const Network& network = problem.network();
   const std::size_t room = percent_of_memory(annealing_memory) / (Tournament::bytes(network) + 1);
-  const Portfolio::Claim claim{.weight = annealing_weight,
-                               .delay = annealing_delay_per_node * network.size(),
-                               .credit = 2 * delay_of_heavy_members(network.extent())};
+  const Portfolio::Claim claim{
+      .weight = annealing_weight,
+      .delay = (wide_ ? 1 : patience_when_narrow) * annealing_delay_per_node * network.size(),
+      .credit = (wide_ ? 2 : 0) * delay_of_heavy_members(network.extent())};
   for (std::size_t index = 0; index < std::min<std::size_t>(room, threads_); ++index) {
     portfolio_.add(annealing_search(problem, random_.next()), claim);
   }
@@ -131,10 +134,10 @@ void Lineup::add_exact_searches(const Problem& problem) {
     if (index >= 2 || plan_.options.seed != 0) sharing.seed = random_.next();
     if (index / 2 == 1) {
       portfolio_.add(ascending_search(problem, end_for(index), sharing, plan_.options.target),
-                     {ascending_weight});
+                     {for_prefixes(ascending_weight)});
     } else {
       portfolio_.add(descending_search(problem, end_for(index), sharing),
-                     {index < 2 ? descending_weight : 0});
+                     {index < 2 ? for_prefixes(descending_weight) : 0});
     }
   }
 }
@@ -169,13 +172,7 @@ void Lineup::add_gecode(const Problem* problem, Pressure limit) {
 }
 
 void Lineup::run() {
-  if (threads_ == 1) {
-    run([](std::size_t, const auto& job) { job(0); });
-  } else if (plan_.in_arena) {
-    run(for_each_in_arena);
-  } else {
-    in_new_arena(threads_, [&] { run(for_each_in_arena); });
-  }
+  on_threads(threads_, plan_.in_arena, [&](const Portfolio::ForEach& for_each) { run(for_each); });
 }
 
 void Lineup::run(const Portfolio::ForEach& for_each) {

@@ -21,7 +21,8 @@ class Lineup {
   [[nodiscard]] static bool can_search(const Network& network, std::size_t memory);
 
   /// `refuted` holds what earlier searches of `problem`, which must outlive the lineup, have shown.
-  void add_searches(const Problem& problem, RefutedTable& refuted);
+  /// It is `wide` if it has so many choices at each step that a greedy pass gave up.
+  void add_searches(const Problem& problem, RefutedTable& refuted, bool wide = false);
   /// Without a `problem`, they search the block as it is.
   void add_gecode(const Problem* problem, Pressure limit);
 
@@ -35,6 +36,8 @@ class Lineup {
   void add_landmarks(const Problem& problem);
   void add_exact_searches(const Problem& problem);
   [[nodiscard]] DepthFirst::Sharing next_sharing();
+  /// The searches through prefixes seldom end on a wide problem.
+  [[nodiscard]] unsigned for_prefixes(unsigned weight) const { return wide_ ? weight / 4 : weight; }
   [[nodiscard]] std::size_t percent_of_memory(std::size_t percent) const {
     return memory_ / 100 * percent;
   }
@@ -45,6 +48,7 @@ class Lineup {
   unsigned threads_;
   /// Slices then run in rounds, and each search keeps its refutations until the round ends.
   bool in_rounds_;
+  bool wide_ = false;
   Random random_;
   RefutedTable table_;
   std::deque<RefutedTable> round_tables_;

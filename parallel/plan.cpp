@@ -98,11 +98,6 @@ Result solve(const Block& block, const Plan& plan) {
   return plain ? solve_for_pressure(block, plan) : solve_within_limits(block, plan);
 }
 
-std::vector<Choice> cycle_propagators() {
-  return {{"in-flight", "issue cycles, and a bound from the slow results that fit in the limits"},
-          {"issue", "issue cycles alone"}};
-}
-
 void validate(const Options& options) { [[maybe_unused]] const Plan plan(options); }
 
 std::string_view version() { return MINREG_VERSION; }

@@ -11,12 +11,15 @@ double seconds_since(Clock::time_point start) {
 
 }  // namespace
 
-Scoreboard::Scoreboard(const Block& block, const Options& options)
+Scoreboard::Scoreboard(const Block& block, const Options& options, Judge judge)
     : block_(block),
       options_(options),
+      judge_(std::move(judge)),
       best_(std::make_shared<const Order>(original_order(block))) {
   result_.block = block.name();
-  result_.max_pressure = result_.original_pressure = max_pressure(block, *best_);
+  const Cost cost = validated_cost("original", *best_);
+  result_.max_pressure = result_.original_pressure = cost.value;
+  excess_ = cost.excess;
   result_.found_by = "original";
   result_.proved_by = "none";
   result_.bound_reason = "No size is negative.";
@@ -29,9 +32,9 @@ std::optional<Standing> Scoreboard::standing() const {
   return Standing{.best = best_, .upper = upper, .lower = result_.lower_bound, .limit = upper - 1};
 }
 
-Pressure Scoreboard::validated_pressure(std::string_view member, const Order& order) const {
+Scoreboard::Cost Scoreboard::validated_cost(std::string_view member, const Order& order) const {
   try {
-    return max_pressure(block_, order);
+    return judge_ ? judge_(order) : Cost{max_pressure(block_, order)};
   } catch (const Error& fault) {
     throw std::logic_error(
         fmt::format("internal error: {} gave an invalid order: {}", member, fault.what()));
@@ -39,15 +42,15 @@ Pressure Scoreboard::validated_pressure(std::string_view member, const Order& or
 }
 
 Scoreboard::Gain Scoreboard::post(std::string_view member, Findings findings, Ticks spent) {
-  const Pressure pressure =
-      findings.order ? validated_pressure(member, *findings.order) : INT64_MAX;
+  const Cost cost = findings.order ? validated_cost(member, *findings.order) : Cost{INT64_MAX};
+  const Pressure pressure = cost.value;
   const std::scoped_lock lock(mutex_);
   spent_ += spent;
   result_.statistics.nodes += findings.statistics.nodes;
   result_.statistics.failures += findings.statistics.failures;
   result_.statistics.propagations += findings.statistics.propagations;
 
-  const bool found = findings.order && pressure < result_.max_pressure;
+  const bool found = cost < Cost{result_.max_pressure, excess_};
   const bool proved = findings.lower > result_.lower_bound;
   const auto part = [whole = std::max<Pressure>(result_.max_pressure, 1)](Pressure step) {
     return static_cast<double>(std::max<Pressure>(step, 0)) / static_cast<double>(whole);
@@ -57,6 +60,7 @@ Scoreboard::Gain Scoreboard::post(std::string_view member, Findings findings, Ti
   if (found) {
     best_ = std::make_shared<const Order>(*std::move(findings.order));
     result_.max_pressure = pressure;
+    excess_ = cost.excess;
     result_.found_by = member;
   }
   if (proved) {
@@ -98,7 +102,7 @@ Result Scoreboard::result() const {
   const std::scoped_lock lock(mutex_);
   Result result = result_;
   result.order = *best_;
-  if (block_.has_latencies()) {
+  if (block_.has_latencies() && !judge_) {
     result.cycles = cycle_count(block_, result.order);
     result.original_cycles = cycle_count(block_, original_order(block_));
   }
@@ -115,7 +119,7 @@ Result Scoreboard::skipped() const {
 
 Result Scoreboard::result_for(std::string_view member, Order order) {
   if (order != *best_) {
-    result_.max_pressure = validated_pressure(member, order);
+    result_.max_pressure = validated_cost(member, order).value;
     result_.found_by = member;
     best_ = std::make_shared<const Order>(std::move(order));
     if (result_.max_pressure < result_.original_pressure) report(member);

@@ -10,8 +10,18 @@ namespace minreg {
 /// through here, and is validated and measured by the definition of pressure alone.
 class Scoreboard {
  public:
-  /// Starts the clock, with the original order as the best.
-  Scoreboard(const Block& block, const Options& options);
+  /// What stands in place of pressure under limits. The excess breaks ties.
+  struct Cost {
+    std::int64_t value = 0;
+    Pressure excess = 0;
+
+    auto operator<=>(const Cost&) const = default;
+  };
+  /// Throws Error for an order that is no schedule.
+  using Judge = std::function<Cost(const Order&)>;
+
+  /// Starts the clock, with the original order as the best. Without a judge, the cost is pressure.
+  Scoreboard(const Block& block, const Options& options, Judge judge = {});
 
   [[nodiscard]] Clock::time_point started() const { return started_; }
   /// Nothing once the best order is proved optimal or meets the target.
@@ -35,11 +45,13 @@ class Scoreboard {
   [[nodiscard]] Result result_for(std::string_view member, Order order);
 
  private:
-  [[nodiscard]] Pressure validated_pressure(std::string_view member, const Order& order) const;
+  [[nodiscard]] Cost validated_cost(std::string_view member, const Order& order) const;
   void report(std::string_view member) const;
 
   const Block& block_;
   const Options& options_;
+  Judge judge_;
+  Pressure excess_ = 0;
   Clock::time_point started_ = Clock::now();
   mutable std::mutex mutex_;
   std::shared_ptr<const Order> best_;

@@ -35,7 +35,8 @@ constexpr std::size_t largest_small = 512;
 constexpr Ticks annealing_ticks_per_instruction = 1000;
 constexpr std::size_t fully_annealed = 8192;
 constexpr std::size_t annealed_part_beyond = 16;
-// That is ten times the rest of `fast`, so a small block gets it only if far above its bound.
+// That is ten times the rest of `fast`, so a small block gets it only if far above its bound
+// or short of a target.
 constexpr Pressure least_gap_annealed = 40;
 
 class Solve {
@@ -187,7 +188,9 @@ class Solve {
   }
   void anneal(const Standing& standing) {
     const std::size_t count = block_.instruction_count();
-    if (count <= largest_small && standing.upper < 2 * standing.lower + least_gap_annealed) return;
+    const bool needed =
+        plan_.options.target || standing.upper >= 2 * standing.lower + least_gap_annealed;
+    if (count <= largest_small && !needed) return;
     run_tournament(standing, annealing_ticks_per_instruction *
                                  std::min(count, fully_annealed + count / annealed_part_beyond));
   }
@@ -218,7 +221,9 @@ class Solve {
   void portfolio(const Standing& standing) {
     Lineup lineup(block_, plan_, board_, *interrupt_, memory_);
     const bool alone = plan_.algorithm == Plan::Algorithm::cp;
-    if (!alone) lineup.add_searches(*problem_, *refuted_);
+    if (!alone)
+      lineup.add_searches(*problem_, *refuted_,
+                          rough_ && block_.instruction_count() > largest_small);
     if (alone || plan_.techniques.has(Technique::gecode))
       lineup.add_gecode(problem_ ? &*problem_ : nullptr, standing.upper);
     lineup.run();

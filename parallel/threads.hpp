@@ -17,4 +17,8 @@ void for_each_in_arena(std::size_t count, const std::function<void(std::size_t)>
 /// The same, but while the caller waits it helps with any task of the arena.
 void for_each_in_open_arena(std::size_t count, const std::function<void(std::size_t)>& job);
 
+/// Gives `job` a way to run on `threads` threads: the caller's, those of its arena, or new ones.
+void on_threads(unsigned threads, bool in_arena,
+                const std::function<void(const Portfolio::ForEach&)>& job);
+
 }  // namespace minreg

@@ -29,7 +29,7 @@ constexpr auto technique_table = std::to_array<Choice>({
     {"lns", "in Gecode, search large neighbourhoods of the best order"},
     {"annealing", "improve the order by annealing over the whole block"},
     {"in-flight-bound", "bound cycles by how many slow results fit in the registers at once"},
-    {"stall-bound", "bound cycles by the best order of the slow instructions alone"},
+    {"stall-bound", "bound cycles by the chains of latencies and what must wait for them"},
     {"cycle-moves", "under limits or latencies, skip steps that another step dominates"},
     {"cycle-dominance", "under limits or latencies, drop a prefix that another is ahead of"},
 });

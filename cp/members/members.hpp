@@ -3,8 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "search/member.hpp"
-#include "search/techniques.hpp"
+#include "search/question.hpp"
 
 namespace minreg::cp {
 
@@ -37,5 +36,10 @@ void validate(const CpOptions& options);
 /// The Gecode searches that `setup` asks for, none of which has built a Space yet; none at all if
 /// the block is a misfit or too large for the memory limit. `block` must outlive them.
 [[nodiscard]] std::vector<std::unique_ptr<Member>> members(const Block& block, const Setup& setup);
+
+/// The same two under limits. `question` must outlive the members.
+[[nodiscard]] std::string misfit(const Question& question, const Setup& setup);
+[[nodiscard]] std::vector<std::unique_ptr<Member>> members(const Question& question,
+                                                           const Setup& setup);
 
 }  // namespace minreg::cp

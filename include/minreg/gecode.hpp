@@ -11,14 +11,14 @@
 #include <string>
 #include <string_view>
 
-#include "minreg/block.hpp"
+#include "minreg/solve.hpp"
 
 namespace minreg::gecode {
 
 /// The positions are a schedule: all different, and each instruction after those it depends on.
 void dependences(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions);
 
-/// The schedule's max pressure is at most `limit`. Post dependences() too.
+/// The main class's max pressure is at most `limit`. Post dependences() too.
 /// `propagator` is one of propagators(), or empty for the default.
 void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
               Pressure limit, std::string_view propagator = {});
@@ -27,6 +27,17 @@ void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& p
 /// value is their max pressure. Refuses a block whose sizes add up to more than a variable holds.
 void pressure(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
               const Gecode::IntVar& limit, std::string_view propagator = {});
+
+/// The schedule is within every limit, by one `propagator` for each class. It posts dependences().
+void limits(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            std::span<const Limit> limits, std::string_view propagator = {});
+
+/// The same, and each instruction issues at its entry of `issues`, and all is done within
+/// `cycles`. Once the positions are assigned, the least values are the schedule's own. `propagator`
+/// is one of cycle_propagators(); the default bounds the cycles by what fits within the limits.
+void cycles(Gecode::Home home, const Block& block, const Gecode::IntVarArgs& positions,
+            const Gecode::IntVarArgs& issues, const Gecode::IntVar& cycles,
+            std::span<const Limit> limits = {}, std::string_view propagator = {});
 
 struct Branching {
   /// The order of trial: "su", "cluster" or "source".

@@ -24,11 +24,6 @@ constexpr unsigned across_heavy_place_percent = 40;
 constexpr unsigned run_percent = 65;
 constexpr unsigned pull_percent = 60;
 
-/// The logarithm to base 2 of a positive number, within 0.09.
-double rough_log(double number) {
-  return static_cast<double>(std::bit_cast<std::int64_t>(number)) * 0x1p-52 - 1023;
-}
-
 /// From `first` at progress 0 to `last` at 1, by equal factors.
 double between(double first, double last, double progress) {
   return power_of_two(rough_log(first) + progress * (rough_log(last) - rough_log(first)));

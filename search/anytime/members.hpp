@@ -4,6 +4,7 @@
 
 #include "search/member.hpp"
 #include "search/problem.hpp"
+#include "search/question.hpp"
 
 namespace minreg {
 
@@ -17,5 +18,8 @@ namespace minreg {
 /// Solves stretches of the best order again.
 [[nodiscard]] std::unique_ptr<Member> window_search(const Problem& problem, std::uint64_t seed,
                                                     std::size_t memory_limit);
+
+/// Annealing under limits, for fewer cycles or for any order within them.
+[[nodiscard]] std::unique_ptr<Member> limit_annealing(const Question& question, std::uint64_t seed);
 
 }  // namespace minreg

@@ -28,6 +28,11 @@ struct Shift {
          (1 + rest * (0.695424 + rest * (0.226308 + rest * 0.078268)));
 }
 
+/// The logarithm to base 2 of a positive number, within 0.09.
+[[nodiscard]] inline double rough_log(double number) {
+  return static_cast<double>(std::bit_cast<std::int64_t>(number)) * 0x1p-52 - 1023;
+}
+
 /// An order whose steps have weights that grow exponentially with their pressure. The sum is a
 /// soft peak, which also falls when a step near the peak does. Between two nodes that a shift
 /// touches, it changes all pressures by one amount and so all weights by one factor. Trying a

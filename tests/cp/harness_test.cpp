@@ -1,5 +1,6 @@
 // One harness for every model and propagator. All it knows of them is a plain predicate: the
-// positions are a schedule whose max pressure is within the limit.
+// positions are a schedule whose max pressure is within the limit, and its cycles within a
+// deadline.
 
 #include <gecode/search.hh>
 #include <gtest/gtest.h>
@@ -7,8 +8,9 @@
 #include <functional>
 #include <set>
 
-#include "cp/propagators/propagator.hpp"
+#include "cp/propagators/issue.hpp"
 #include "cp/schedule_space.hpp"
+#include "dag/projection.hpp"
 #include "dag/random.hpp"
 #include "tests/cp/schedules.hpp"
 #include "tests/support/exhaustive.hpp"
@@ -25,6 +27,8 @@ struct Subject {
   Pressure largest_total = max_total_size;
   bool bounds_pressure = true;
   Techniques techniques{};
+  /// Empty if the subject knows no cycles.
+  std::string_view cycle_propagator{};
 };
 
 std::vector<Subject> subjects() {
@@ -42,6 +46,11 @@ std::vector<Subject> subjects() {
     };
     all.push_back({std::string(propagator.name), post,
                    (propagator.stock ? largest_gecode_integer : max_total_size)});
+  }
+  for (const Choice& timed : cycle_propagators()) {
+    all.push_back(all[3]);
+    all.back().name = timed.name == "issue" ? "issue" : "in_flight";
+    all.back().cycle_propagator = timed.name;
   }
   return all;
 }
@@ -65,16 +74,23 @@ class Trial {
   Trial(const Subject& subject, Block block, std::uint64_t seed)
       : subject_(&subject),
         block_(std::move(block)),
-        problem_(std::make_shared<Problem>(block_, subject.techniques)),
+        problem_(std::make_shared<Problem>(projected(block_, main_class), subject.techniques)),
         random_(seed),
         solutions_(test::all_schedules(block_)) {
     // Mostly at or just below some schedule's pressure, where an error by one would show.
     limit_ = solutions_[random_.below(solutions_.size())].pressure;
-    if (random_.percent(40)) limit_ = test::exhaustive_optimum(block_);
+    if (random_.percent(40))
+      limit_ = std::ranges::min(solutions_, {}, &Schedule::pressure).pressure;
     if (random_.percent(30) && limit_ > 0) --limit_;
     std::erase_if(solutions_, [&](const Schedule& schedule) {
       return subject.bounds_pressure && schedule.pressure > limit_;
     });
+    if (subject.cycle_propagator.empty() || solutions_.empty()) return;
+    deadline_ = random_.percent(50) ? std::ranges::min(solutions_, {}, &Schedule::cycles).cycles
+                                    : solutions_[random_.below(solutions_.size())].cycles;
+    if (random_.percent(20) && deadline_ > 0) --deadline_;
+    std::erase_if(solutions_,
+                  [&](const Schedule& schedule) { return schedule.cycles > deadline_; });
   }
 
   void search_finds_exactly_the_solutions() {
@@ -121,6 +137,13 @@ class Trial {
   void post(ScheduleSpace& space) {
     Gecode::Home home(space);
     subject_->post(home, block_, {problem_, space.positions(), limit_});
+    if (subject_->cycle_propagator.empty() || home.failed()) return;
+    Limits limits(block_.class_count(), no_limit);
+    limits[main_class] = limit_;
+    const auto last = static_cast<int>(deadline_);
+    post_issues(home, {problem_, space.positions()},
+                Gecode::IntVarArgs(home, problem_->size(), 0, last), Gecode::IntVar(home, 0, last),
+                std::make_shared<Timing>(block_, limits, Techniques(), subject_->cycle_propagator));
   }
 
   void prune(std::initializer_list<ScheduleSpace*> spaces) {
@@ -170,13 +193,16 @@ class Trial {
   Random random_;
   std::vector<Schedule> solutions_;
   Pressure limit_ = 0;
+  Cycles deadline_ = 0;
 };
 
 class Harness : public testing::TestWithParam<Subject> {
  protected:
   static void run(std::uint64_t seeds, std::size_t most_instructions, void (Trial::*check)()) {
     for (std::uint64_t seed = 0; seed < seeds && !HasFailure(); ++seed) {
-      const Block block = test::random_block(seed, most_instructions - seed % 4 * (seed % 3));
+      const auto draw =
+          GetParam().cycle_propagator.empty() ? test::random_block : test::random_timed_block;
+      const Block block = draw(seed, most_instructions - seed % 4 * (seed % 3));
       if (pressure_ceiling(block) > GetParam().largest_total) continue;
       SCOPED_TRACE(test::describe(block));
       Trial trial(GetParam(), block, seed);

@@ -3,6 +3,7 @@
 
 #include "cp/problem.hpp"
 #include "cp/propagators/propagators.hpp"
+#include "dag/limits.hpp"
 #include "dag/random.hpp"
 #include "minreg/gecode.hpp"
 #include "tests/cp/schedules.hpp"
@@ -44,6 +45,31 @@ std::string_view propagator_for(const Block& block, Random& random) {
              : "";
 }
 
+TEST(PublicGecode, CyclesAreMinimisedWithinLimitsOnEachClass) {
+  for (std::uint64_t seed = 0; seed < 150; ++seed) {
+    const Block block = test::random_timed_block(seed, 6);
+    std::vector<Limit> limits;
+    for (RegisterClass limited = 0; limited < block.class_count(); ++limited) {
+      limits.push_back({std::string(block.class_name(limited)),
+                        max_pressure(block, original_order(block), limited)});
+    }
+    Cycles best = INT64_MAX;
+    test::for_each_schedule(block, [&](const Order& order) {
+      if (excess(block, limits_of(block, limits), order) == 0)
+        best = std::min(best, cycle_count(block, order));
+    });
+    for (const Cycles deadline : {best - 1, best}) {
+      UserModel model(block);
+      const Gecode::IntVar cycles(model, 0, static_cast<int>(deadline));
+      gecode::cycles(model, block, model.positions, Gecode::IntVarArgs(model, 6, 0, 9999), cycles,
+                     limits, cycle_propagators()[seed % 2].name);
+      gecode::branch(model, block, model.positions, {.forward = seed % 4 < 2});
+      const std::unique_ptr<UserModel> solution = model.first_solution();
+      ASSERT_EQ(solution != nullptr, deadline == best) << test::describe(block);
+    }
+  }
+}
+
 TEST(PublicGecode, ASideConstraintGivesTheSameOptimumAsBruteForce) {
   int costly = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
@@ -53,7 +79,7 @@ TEST(PublicGecode, ASideConstraintGivesTheSameOptimumAsBruteForce) {
     const int late = early + 1 + random.below(4);
     const int latency = 1 + random.below(4);
     Pressure best = max_total_size;
-    for (const auto& [steps, pressure] : test::all_schedules(block)) {
+    for (const auto& [steps, pressure, cycles] : test::all_schedules(block)) {
       if (steps[late] - steps[early] >= latency) best = std::min(best, pressure);
     }
     costly += static_cast<int>(best > test::exhaustive_optimum(block));

@@ -94,10 +94,64 @@ Block random_block(std::uint64_t seed, std::size_t instructions) {
   return block;
 }
 
+Block random_timed_block(std::uint64_t seed, std::size_t instructions) {
+  const Block plain = random_block(seed, instructions);
+  Random random(~seed);
+  const unsigned class_chance = random.percent(50) ? 0 : 40;
+  const unsigned slow_chance = 15 + random.below(40U);
+  const Cycles longest = std::array<Cycles, 4>{3, 6, 20, 300}[random.below(4U)];
+  const auto any_class = [&] { return random.percent(class_chance) ? 1 + random.below(2U) : 0; };
+  Block block(plain.name());
+  for (const char* name : {"s", "a"}) block.add_class(class_chance > 0 ? name : "");
+  for (Value value = 0; value < plain.value_count() && plain.is_live_in(value); ++value) {
+    block.add_live_in(plain.size(value), any_class());
+  }
+  for (Instruction one = 0; one < instructions; ++one) {
+    Operation operation{.operands = {plain.operands(one).begin(), plain.operands(one).end()},
+                        .after = {plain.after(one).begin(), plain.after(one).end()},
+                        .scratch = plain.scratch(one)};
+    for (const Value value : plain.results(one)) {
+      operation.result_sizes.push_back(plain.size(value));
+      operation.result_classes.push_back(any_class());
+    }
+    if (random.percent(slow_chance))
+      operation.latency = longest - (random.percent(60) ? 0 : random.below(longest));
+    block.add(operation);
+  }
+  for (Value value = 0; value < plain.value_count(); ++value) {
+    if (plain.is_live_out(value)) block.add_live_out(value);
+  }
+  return block;
+}
+
+void for_each_schedule(const Block& block, const std::function<void(const Order&)>& visit) {
+  Order order;
+  const auto is_placed = [&](Instruction one) {
+    return one == no_instruction || std::ranges::count(order, one) > 0;
+  };
+  const std::function<void()> extend = [&] {
+    if (order.size() == block.instruction_count()) return visit(order);
+    for (Instruction one = 0; one < block.instruction_count(); ++one) {
+      if (is_placed(one) || !std::ranges::all_of(block.after(one), is_placed) ||
+          !std::ranges::all_of(block.operands(one),
+                               [&](Value value) { return is_placed(block.producer(value)); })) {
+        continue;
+      }
+      order.push_back(one);
+      extend();
+      order.pop_back();
+    }
+  };
+  extend();
+}
+
 std::string describe(const Block& block) {
   const auto name = [](Value value) { return " v" + std::to_string(value); };
   const auto sized = [&](Value value) {
-    return name(value) + ":" + std::to_string(block.size(value));
+    return name(value) + ":" + std::to_string(block.size(value)) +
+           (block.class_of(value) == main_class
+                ? ""
+                : "@" + std::string(block.class_name(block.class_of(value))));
   };
   std::string entry = "block " + block.name() + "\n";
   std::string exit;
@@ -116,6 +170,8 @@ std::string describe(const Block& block) {
       body += " i" + std::to_string(earlier);
     if (block.scratch(instruction) > 0)
       body += " scratch " + std::to_string(block.scratch(instruction));
+    if (block.latency(instruction) > 1)
+      body += " latency " + std::to_string(block.latency(instruction));
     body += "\n";
   }
   return entry + body + exit;

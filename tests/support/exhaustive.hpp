@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
 #include "minreg/block.hpp"
@@ -15,6 +16,12 @@ namespace minreg::test {
 /// live-in and live-out values, `after` and scratch. The seed also picks how dense each of those
 /// is.
 [[nodiscard]] Block random_block(std::uint64_t seed, std::size_t instructions);
+
+/// The same with two more classes and with latencies, short or long by the seed.
+[[nodiscard]] Block random_timed_block(std::uint64_t seed, std::size_t instructions);
+
+/// Calls `visit` with every schedule of a tiny block.
+void for_each_schedule(const Block& block, const std::function<void(const Order&)>& visit);
 
 /// The block as a listing, for a failing test to print.
 [[nodiscard]] std::string describe(const Block& block);

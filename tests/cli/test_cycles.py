@@ -1,0 +1,93 @@
+"""Limits, cycles and the curve on the command line, and the MiniZinc model's optima."""
+
+import csv
+import random
+import re
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from command import PATIENCE, ROOT, minreg, parsed, pressures, solved, write
+
+# Both loads at once take 8 registers and 12 cycles; one after the other, 4 and 22.
+TWO_LOADS = """block two
+in p:2@s
+a:4 = load p latency 10
+x:1@s = narrow a
+b:4 = load p latency 10
+y:1@s = narrow b
+"""
+
+
+def test_cycles_within_a_limit_or_a_granule():
+    path = write("a.dag", TWO_LOADS)
+    for flags, cycles in [([], 12), (["--limit=7"], 22), (["--granule=8"], 12)]:
+        [line] = solved(path, "--minimize=cycles", *flags)
+        assert (line["cycles"], line["cycle_bound"], line["class_pressures"]) == (
+            cycles,
+            cycles,
+            {"s": 2},
+        )
+    text = minreg("solve", path, "--minimize=cycles", "--limit=8", "--explain").stdout
+    assert "cycles     22 -> 12" in text
+    assert "at least   12 cycles: " in text
+
+
+def test_impossible_limits_are_a_result():
+    path = write("a.dag", TWO_LOADS)
+    assert solved(path, "--limit=s=1", "--limit=9")[0]["limits"] == "impossible"
+    assert "Class s needs at least 2" in minreg("solve", path, "--limit=s=1", "--explain").stdout
+    assert solved(path, "--limit=absent=0")[0]["limits"] == "met"
+
+
+def test_the_curve_as_a_table_json_orders_and_a_plot():
+    path = write("a.dag", TWO_LOADS)
+    text = minreg("tradeoff", path, "--plot=curve.svg", "-o", "steps.dag").stdout
+    assert re.search(r"4 +4 +22 +22 +optimal\n +8 +8 +12 +12 +optimal\n.*proved exact", text)
+    assert pressures("steps.dag") == [("two@4", 4), ("two@8", 8)]
+    assert ElementTree.parse("curve.svg").getroot().tag.endswith("svg")
+    [curve] = parsed(minreg("tradeoff", path, "--json", "--granule=5").stdout)
+    assert [(step["pressure_limit"], step["cycles"]) for step in curve["steps"]] == [
+        (5, 22),
+        (10, 12),
+    ]
+
+
+def test_compare_tabulates_cycles():
+    flags = ["--minimize=cycles", "--granule=8", "--csv", "--per-block", "--plot=ratios.svg"]
+    algorithms = "--algorithms=original,portfolio:minimize=pressure,cp:cycle-propagator=issue"
+    text = minreg("compare", write("a.dag", TWO_LOADS), algorithms, *flags).stdout
+    rows = [(row["cycles"], row["status"]) for row in csv.DictReader(text.splitlines())]
+    assert rows == [("22", "feasible"), ("22", "feasible"), ("12", "optimal")]
+    assert "Cycles against" in Path("ratios.svg").read_text()
+
+
+def random_listing(draw):
+    lines = ["in v0:2, v1:1@s"]
+    for index in range(2, 9):
+        operands = " ".join(f"v{o}" for o in draw.sample(range(index), draw.randint(0, 2)))
+        result = f"v{index}:{draw.randint(0, 3)}{draw.choice(['', '', '@s'])}"
+        extra = draw.choice(["", "scratch 2", "latency 7", "latency 4", f"after v{index - 1}"])
+        lines.append(f"{result} = op {operands} {extra}")
+    return "\n".join([*lines, f"out v8, v{draw.randrange(8)}"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_minizinc_finds_the_same_optimum(seed):
+    path = write("a.dag", random_listing(random.Random(seed)))
+    [lowest] = solved(path)
+    flags = [f"--limit=s={max(lowest['class_pressures']['s'] - seed % 3 // 2, 0)}"]
+    if seed % 2:
+        flags += ["--minimize=cycles", f"--limit={lowest['max_pressure']}"]
+    [ours] = solved(path, *flags)
+    minreg("convert", path, "-o", "a.dzn", *flags)
+    command = ["minizinc", "--solver", "gecode", ROOT / "bench/minreg.mzn", "a.dzn"]
+    text = subprocess.run(
+        command, capture_output=True, text=True, check=True, timeout=PATIENCE
+    ).stdout
+    if ours["limits"] == "impossible":
+        assert "UNSATISFIABLE" in text
+    else:
+        assert f"objective = {ours['cycles' if seed % 2 else 'max_pressure']};" in text
+        assert "==========" in text
