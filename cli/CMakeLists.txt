@@ -3,7 +3,7 @@ find_package(CLI11 REQUIRED)
 file(GLOB command_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(minreg_command ${command_sources})
 target_link_libraries(minreg_command
-                      PRIVATE minreg CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+                      PRIVATE minreg_ptx CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 
 # The time goes in the library, so the command is built for a short compile: as one unit, but for
 # the two files that hold heavy headers.
@@ -12,3 +12,6 @@ set_target_properties(minreg_command PROPERTIES OUTPUT_NAME minreg UNITY_BUILD O
 set_source_files_properties(arguments.cpp json.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_options(minreg_command PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# Under this name the command stands in for ptxas, for compilers that take a path and no arguments.
+file(CREATE_LINK minreg ${PROJECT_BINARY_DIR}/minreg-ptxas SYMBOLIC)

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "commands.hpp"
+#include "launcher.hpp"
 #include "settings.hpp"
 #include "text.hpp"
 
@@ -105,6 +106,59 @@ void add_convert(CLI::App& app, Words& words) {
   add_settings(command, words, {"minimize", "limit"}, true);
   command.footer(
       "-o FILE.dzn or --format dzn writes data for minreg.mzn, with --minimize and --limit.");
+}
+
+struct PtxWords {
+  std::string ptxas;
+  std::string arch;
+  std::vector<std::string> options;
+};
+
+void add_ptx(CLI::App& app, PtxWords& words, PtxRequest& request) {
+  CLI::App& command =
+      *app.add_subcommand("ptx", "Reorder a PTX module for fewer spills and more warps");
+  command.footer("");
+  command.add_option("FILE", request.input, "The module, or - for standard input")
+      ->required()
+      ->type_name("");
+  add_word(command, "-o,--output", "OUT", request.output, "Write the new module, atomically");
+  command.add_flag("--json", request.json, "Print one JSON object a function");
+  add_word(command, "--listings", "OUT", request.listings.path,
+           "Write the original blocks as a listing");
+  add_word(command, "--ptxas", "PATH", words.ptxas,
+           "The judge of candidates (default: the one on PATH), or none");
+  add_word(command, "--arch", "NAME", words.arch,
+           "The GPU to assemble for (default: the module's target)");
+  command
+      .add_option("-X,--ptxas-options", words.options,
+                  "More flags for ptxas, as in -X=-O3,--maxrregcount=128")
+      ->option_text("A,B,...")
+      ->allow_extra_args(false);
+  command
+      .add_option("--effort", request.settings.effort,
+                  "Multiplies the work and the candidates (default 1)")
+      ->option_text("X")
+      ->check(CLI::Range(0.0, 1000.0));
+  command
+      .add_option("--threads", request.settings.threads,
+                  "1 keeps it to one core; the result is the same")
+      ->option_text("N");
+  // These two never get here, and are listed for the help.
+  app.add_subcommand("nvcc", "Run nvcc with that step before each ptxas; takes nvcc's arguments");
+  app.add_subcommand("ptxas", "Stand in for ptxas, with that step first; takes its arguments");
+}
+
+void complete(PtxRequest& request, const PtxWords& words) {
+  request.listings.format = format_of(request.listings.path).value_or(Format::dag);
+  if (words.ptxas != "none")
+    request.settings.ptxas = words.ptxas.empty() ? default_ptxas() : words.ptxas;
+  std::vector<std::string>& flags = request.settings.ptxas_flags;
+  for (const std::string& list : words.options) {
+    for (std::string& flag :
+         split(std::string_view(list).substr(list.starts_with('=') ? 1 : 0), ','))
+      flags.push_back(std::move(flag));
+  }
+  if (!words.arch.empty()) flags.push_back("-arch=" + words.arch);
 }
 
 void add_solve(CLI::App& app, Words& words, SolveRequest& request) {
@@ -258,6 +312,8 @@ Request parse_arguments(int count, const char* const* arguments) {
   Words words;
   SolveRequest solve;
   TradeoffRequest tradeoff;
+  PtxRequest ptx;
+  PtxWords ptx_words;
   CompareRequest compare;
   CLI::App app("Orders a basic block for the lowest peak register pressure, with proof.", "minreg");
   app.set_version_flag("--version", fmt::format("minreg {}", version()));
@@ -269,6 +325,7 @@ Request parse_arguments(int count, const char* const* arguments) {
   add_convert(app, words);
   add_tradeoff(app, words, tradeoff);
   add_compare(app, words, compare);
+  add_ptx(app, ptx_words, ptx);
   app.footer("minreg COMMAND --help lists a command's flags.\n\n" + all_choices());
 
   try {
@@ -291,11 +348,16 @@ Request parse_arguments(int count, const char* const* arguments) {
   }
   if (app.got_subcommand("check")) return CheckRequest{inputs_of(words), words.json};
   if (app.got_subcommand("convert")) return conversion_of(words);
+  if (app.got_subcommand("ptx")) {
+    complete(ptx, ptx_words);
+    return ptx;
+  }
   if (app.got_subcommand("tradeoff")) {
     complete(tradeoff, words);
     return tradeoff;
   }
-  throw Error("name a command: solve, check, convert, tradeoff or compare (see minreg --help)");
+  throw Error(
+      "name a command: solve, check, convert, tradeoff, compare, ptx or nvcc (see minreg --help)");
 }
 
 }  // namespace minreg::cli

@@ -9,6 +9,7 @@
 #include "comparison.hpp"
 #include "listing_output.hpp"
 #include "minreg/solve.hpp"
+#include "ptx/reorder.hpp"
 
 namespace minreg::cli {
 
@@ -63,13 +64,21 @@ struct CompareRequest {
   std::string plot;
 };
 
+struct PtxRequest {
+  std::string input;
+  std::string output;
+  ListingDestination listings;
+  ptx::Settings settings;
+  bool json = false;
+};
+
 /// Help or the version.
 struct PrintRequest {
   std::string text;
 };
 
 using Request = std::variant<SolveRequest, CheckRequest, ConvertRequest, TradeoffRequest,
-                             CompareRequest, PrintRequest>;
+                             CompareRequest, PtxRequest, PrintRequest>;
 
 /// Throws Error for a command line that makes no sense.
 [[nodiscard]] Request parse_arguments(int count, const char* const* arguments);
@@ -80,6 +89,7 @@ using Request = std::variant<SolveRequest, CheckRequest, ConvertRequest, Tradeof
 [[nodiscard]] int run(const ConvertRequest& request);
 [[nodiscard]] int run(const TradeoffRequest& request);
 [[nodiscard]] int run(const CompareRequest& request);
+[[nodiscard]] int run(const PtxRequest& request);
 [[nodiscard]] int run(const PrintRequest& request);
 
 }  // namespace minreg::cli

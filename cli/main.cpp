@@ -7,6 +7,7 @@
 
 #include "commands.hpp"
 #include "console.hpp"
+#include "launcher.hpp"
 
 namespace minreg::cli {
 namespace {
@@ -32,6 +33,7 @@ int run(const PrintRequest& request) {
 
 int main(int count, char** arguments) {
   using namespace minreg::cli;
+  if (const auto status = stand_in({arguments, static_cast<std::size_t>(count)})) return *status;
   prepare_process();
   int status = exit_usage;
   try {

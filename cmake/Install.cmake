@@ -6,6 +6,7 @@ install(TARGETS minreg EXPORT minregTargets INCLUDES DESTINATION ${CMAKE_INSTALL
 install(DIRECTORY include/minreg TYPE INCLUDE)
 if(TARGET minreg_command)
   install(TARGETS minreg_command)
+  install(FILES ${PROJECT_BINARY_DIR}/minreg-ptxas TYPE BIN)
 endif()
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES README.md TYPE DOC)

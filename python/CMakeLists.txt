@@ -8,7 +8,7 @@ get_directory_property(warnings COMPILE_OPTIONS)
 set_directory_properties(PROPERTIES COMPILE_OPTIONS "")
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS bindings.cpp)
 target_compile_options(_core PRIVATE ${warnings})
-target_link_libraries(_core PRIVATE minreg::minreg)
+target_link_libraries(_core PRIVATE minreg_ptx)
 # RPATH, unlike RUNPATH, also serves the libraries that our libraries need.
 set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN/_libs")
 target_link_options(_core PRIVATE LINKER:--disable-new-dtags LINKER:--exclude-libs,ALL)

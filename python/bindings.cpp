@@ -16,6 +16,7 @@
 #include "minreg/plot.hpp"
 #include "minreg/solve.hpp"
 #include "minreg/text.hpp"
+#include "ptx/reorder.hpp"
 
 namespace minreg::python {
 namespace {
@@ -266,6 +267,20 @@ auto interruptibly(Options& options, bool on_main_thread, const Search& search) 
   return found;
 }
 
+nb::tuple reorder_ptx(const nb::bytes& data, const std::string& ptxas,
+                      std::vector<std::string> flags, double effort, Options options,
+                      bool on_main_thread) {
+  const std::string_view text(data.c_str(), data.size());
+  ptx::Settings settings{ptxas.empty() ? std::nullopt : std::optional(ptxas), std::move(flags),
+                         effort};
+  const ptx::Reordered result = interruptibly(options, on_main_thread, [&] {
+    settings.stop = options.stop;
+    return ptx::reorder(text, "<text>", settings);
+  });
+  return nb::make_tuple(nb::bytes(result.text.data(), result.text.size()),
+                        lenient_string(result.why_not_assembled));
+}
+
 nb::tuple tradeoff_of(const Listing& listing, Options options, bool on_main_thread) {
   const Tradeoff curve =
       interruptibly(options, on_main_thread, [&] { return tradeoff(listing.block(), options); });
@@ -297,6 +312,7 @@ NB_MODULE(_core, module) {
   bind_listing(module);
   bind_files(module);
   bind_options(module);
+  module.def("reorder_ptx", reorder_ptx);
   module.def("tradeoff", tradeoff_of);
   module.def("solve", solve_listing, "listing"_a, "options"_a, "on_improvement"_a.none(),
              "on_main_thread"_a);

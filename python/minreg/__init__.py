@@ -1,6 +1,6 @@
 """Orders a basic block or an ML graph for the lowest peak register pressure, with proof."""
 
-from minreg import _core
+from minreg import _core, ptx
 from minreg._block import Block, Constant, Instruction
 from minreg._errors import Error, InputError
 from minreg._files import dumps, iter_blocks, loads, read, write
@@ -25,6 +25,7 @@ __all__ = [
     "from_networkx",
     "iter_blocks",
     "loads",
+    "ptx",
     "read",
     "solve",
     "solve_many",

@@ -1,0 +1,106 @@
+#include "ptx/process.hpp"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <fstream>
+#include <sstream>
+
+#include "minreg/error.hpp"
+
+namespace minreg::ptx {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string reason(int fault) { return std::generic_category().message(fault); }
+
+}  // namespace
+
+Scratch::Scratch() {
+  std::error_code ignored;
+  std::string pattern = fs::temp_directory_path(ignored) / "minreg-XXXXXX";
+  if (::mkdtemp(pattern.data()) == nullptr)
+    throw Error("cannot make a temporary folder: " + reason(errno));
+  folder_ = pattern;
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  fs::remove_all(folder_, ignored);
+}
+
+std::string Scratch::write(std::string_view name, std::string_view text) const {
+  std::ofstream file(path(name), std::ios::binary);
+  if (!(file << text << std::flush))
+    throw InputError(path(name), 0, "cannot write: " + reason(errno));
+  return path(name);
+}
+
+Finished run_program(const std::vector<std::string>& command) {
+  const Scratch scratch;
+  const std::array paths{scratch.path("output"), scratch.path("errors")};
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, paths[0].c_str(), O_WRONLY | O_CREAT,
+                                   0600);
+  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, paths[1].c_str(), O_WRONLY | O_CREAT,
+                                   0600);
+  // Our own threads block Ctrl-C, which must still reach the program.
+  posix_spawnattr_t attributes;
+  sigset_t none;
+  sigemptyset(&none);
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+
+  std::vector<std::string> words = command;
+  std::vector<char*> arguments(words.size() + 1);
+  for (std::size_t index = 0; index < words.size(); ++index) arguments[index] = words[index].data();
+  pid_t child = 0;
+  const int fault =
+      posix_spawnp(&child, arguments[0], &actions, &attributes, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  posix_spawnattr_destroy(&attributes);
+  if (fault != 0) throw InputError(command.front(), 0, "cannot run it: " + reason(fault));
+  int status = 0;
+  while (::waitpid(child, &status, 0) < 0) {
+    if (errno != EINTR)
+      throw InputError(command.front(), 0, "cannot wait for it: " + reason(errno));
+  }
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), contents_of(paths[0]),
+          contents_of(paths[1])};
+}
+
+std::string contents_of(const std::string& path) {
+  constexpr std::size_t most_bytes = std::size_t{1} << 28U;
+  std::ifstream file(path, std::ios::binary);
+  std::string text;
+  for (std::array<char, 1U << 16U> buffer{}; file;) {
+    file.read(buffer.data(), buffer.size());
+    text.append(buffer.data(), static_cast<std::size_t>(file.gcount()));
+    if (text.size() > most_bytes) throw InputError(path, 0, "the file passes the limit of 256 MiB");
+  }
+  if (!file.eof()) throw InputError(path, 0, "cannot read: " + reason(errno));
+  return text;
+}
+
+std::optional<std::string> find_program(std::string_view name) {
+  const char* path = std::getenv("PATH");
+  std::istringstream folders(path == nullptr ? "" : path);
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    const fs::path program = fs::path(folder.empty() ? "." : folder) / name;
+    std::error_code ignored;
+    if (fs::is_regular_file(program, ignored) && ::access(program.c_str(), X_OK) == 0 &&
+        !fs::equivalent(program, "/proc/self/exe", ignored)) {
+      return program;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace minreg::ptx
