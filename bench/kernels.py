@@ -4,6 +4,7 @@
 import argparse
 import csv
 import lzma
+import math
 import re
 import resource
 import shlex
@@ -12,6 +13,8 @@ import subprocess
 import sys
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
+
+from plots import sorted_curves
 
 ROOT = Path(__file__).resolve().parent.parent
 MINREG = "-misched=minreg"
@@ -37,6 +40,9 @@ class Allocation:
     vgprs: int
     scratch_bytes: int
     occupancy: int
+    # The plugin's estimates for LLVM's order and for its own.
+    default_cycles: int | None = None
+    cycles: int | None = None
 
 
 Kernel = tuple[str, str]  # file, name
@@ -48,11 +54,13 @@ class Run:
     seconds: float = 0.0
 
 
-def read_allocations(assembly: str) -> dict[str, Allocation]:
+def read_allocations(assembly: str, remarks: str) -> dict[str, Allocation]:
     """The figures that llc prints below each kernel.
 
     A kernel that calls a function from outside its file has none, and is left out.
     """
+    estimates = re.findall(r"(\S+): estimated cycles (\d+) -> (\d+)", remarks)
+    cycles = {name: (int(before), int(after)) for name, before, after in estimates}
     allocations = {}
     for part in assembly.split("; -- Begin function ")[1:]:
         name, _, body = part.partition("\n")
@@ -60,7 +68,7 @@ def read_allocations(assembly: str) -> dict[str, Allocation]:
         figures = dict(re.findall(r"^; (\w+): (\d+)$", info, re.MULTILINE))
         keys = ("NumVgprs", "ScratchSize", "Occupancy")
         if all(key in figures for key in keys):
-            allocations[name] = Allocation(*(int(figures[key]) for key in keys))
+            allocations[name] = Allocation(*(int(figures[key]) for key in keys), *cycles.get(name, ()))
     return allocations
 
 
@@ -73,7 +81,7 @@ def compile_file(path: Path, command: list[str]) -> Run:
     source = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
     start = children_seconds()
     llc = subprocess.run(command, input=source, capture_output=True, check=True)
-    allocations = read_allocations(llc.stdout.decode(errors="replace"))
+    allocations = read_allocations(*(text.decode(errors="replace") for text in (llc.stdout, llc.stderr)))
     file = path.name.removesuffix(".xz")
     return Run({(file, name): a for name, a in allocations.items()}, children_seconds() - start)
 
@@ -97,9 +105,16 @@ def measure(files: list[Path], commands: dict[str, list[str]]) -> tuple[dict[str
     return runs, failures
 
 
+def log_speedups(run: Run, kernels: list[Kernel]) -> list[float]:
+    """ln(LLVM's cycles / ours), for each kernel that has estimates."""
+    chosen = (run.allocations[kernel] for kernel in kernels)
+    return [math.log(a.default_cycles / a.cycles) for a in chosen if a.default_cycles and a.cycles]
+
+
 def summary(run: Run, default: Run, kernels: list[Kernel]) -> dict[str, str]:
     pairs = [(default.allocations[kernel], run.allocations[kernel]) for kernel in kernels]
     ratio = statistics.geometric_mean(max(new.vgprs, 1) / max(old.vgprs, 1) for old, new in pairs)
+    speedups = log_speedups(run, kernels)
     return {
         "VGPRs (geometric mean)": f"{ratio:.3f}",
         "occupancy up": str(sum(new.occupancy > old.occupancy for old, new in pairs)),
@@ -107,6 +122,7 @@ def summary(run: Run, default: Run, kernels: list[Kernel]) -> dict[str, str]:
         "scratch bytes": f"{sum(new.scratch_bytes for _, new in pairs):,}",
         "spill less": str(sum(new.scratch_bytes < old.scratch_bytes for old, new in pairs)),
         "spill more": str(sum(new.scratch_bytes > old.scratch_bytes for old, new in pairs)),
+        "cycles": f"{math.exp(-statistics.mean(speedups)):.3f}" if speedups else "",
         "CPU time": f"{run.seconds:.1f} s ({run.seconds / default.seconds:.2f})",
     }
 
@@ -138,6 +154,7 @@ def parse_arguments() -> argparse.Namespace:
         "--all", action="store_true", help=f"also count kernels within {HEAVY_VGPRS} VGPRs"
     )
     parser.add_argument("--csv", type=Path, help="write each kernel's figures here")
+    parser.add_argument("--plot", type=Path, help="draw the sorted curves of cycles here, as SVG")
     parser.add_argument("--llc", default="llc-19")
     parser.add_argument("--mcpu", default="gfx1030", help="the one that the IR was built for")
     parser.add_argument("--plugin", type=Path, default=ROOT / "build/minreg-llvm.so")
@@ -151,7 +168,7 @@ def main() -> int:
         sys.exit(f"{arguments.plugin}: no such file; scripts/build-llvm builds it")
     suffixes = (".ll", ".bc", ".ll.xz")
     files = sorted(path for path in arguments.folder.iterdir() if path.name.endswith(suffixes))
-    plugin = [f"-load={arguments.plugin.resolve()}", *shlex.split(arguments.flags)]
+    plugin = [f"-load={arguments.plugin.resolve()}", "-pass-remarks-analysis=minreg-cycles", *shlex.split(arguments.flags)]
     commands = {
         name: [
             arguments.llc,
@@ -173,6 +190,9 @@ def main() -> int:
     print_table(runs, kernels)
     if arguments.csv:
         write_csv(arguments.csv, runs, kernels)
+    if arguments.plot:
+        curves = {scheduler: log_speedups(run, kernels) for scheduler, run in runs.items()}
+        arguments.plot.write_text(sorted_curves("ln(LLVM's cycles / new cycles)", curves))
     return 1 if failures else 0
 
 

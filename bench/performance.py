@@ -18,7 +18,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
-from performance_plot import bounds_against_time
+from plots import bounds_against_time
 from performance_runs import Line, Run, Runner
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -21,27 +21,28 @@ constexpr Step patience = 32;
 /// One register file's live totals along the order, and how moving one instruction changes them.
 class Totals {
  public:
-  Totals(const Allowance& allowance, const Order& order)
-      : block_(*allowance.block),
-        limit_(allowance.limit),
+  Totals(const Block& block, RegisterClass register_class, Pressure limit, const Order& order)
+      : block_(block),
+        class_(register_class),
+        limit_(limit),
         readers_(block_.value_count()),
-        live_(pressure_profile(block_, order)) {
+        live_(pressure_profile(block_, order, class_)) {
     for (std::size_t step = 0; step < order.size(); ++step) {
-      live_[step] -= block_.scratch(order[step]);
+      live_[step] -= scratch_of(order[step]);
       for (const Value value : block_.operands(order[step])) readers_[value].push_back(order[step]);
     }
   }
 
   void pick_up(Instruction mover, const std::vector<Step>& steps) {
     from_ = steps[mover];
-    scratch_ = block_.scratch(mover);
+    scratch_ = scratch_of(mover);
     defined_ = 0;
     for (const Value value : block_.results(mover)) {
-      if (block_.is_live_out(value) || !readers_[value].empty()) defined_ += block_.size(value);
+      if (block_.is_live_out(value) || !readers_[value].empty()) defined_ += size_of(value);
     }
     releases_.clear();
     for (const Value value : block_.operands(mover)) {
-      if (block_.is_live_out(value)) continue;
+      if (block_.is_live_out(value) || size_of(value) == 0) continue;
       Step last_other_reader = -1;
       for (const Instruction reader : readers_[value]) {
         if (reader != mover) last_other_reader = std::max(last_other_reader, steps[reader]);
@@ -52,7 +53,7 @@ class Totals {
 
   [[nodiscard]] bool can_pass(Step step, Instruction passed) const {
     const Pressure live = shifted(step);
-    return live <= live_[step] || live + block_.scratch(passed) <= limit_;
+    return live <= live_[step] || live + scratch_of(passed) <= limit_;
   }
 
   [[nodiscard]] bool can_land(Step step) const {
@@ -67,6 +68,13 @@ class Totals {
   }
 
  private:
+  [[nodiscard]] Pressure size_of(Value value) const {
+    return block_.class_of(value) == class_ ? block_.size(value) : 0;
+  }
+  [[nodiscard]] Pressure scratch_of(Instruction instruction) const {
+    return class_ == main_class ? block_.scratch(instruction) : 0;
+  }
+
   /// The total after the first `count` steps, with the mover added to them or taken from them.
   [[nodiscard]] Pressure shifted(Step count) const {
     Pressure effect = defined_;
@@ -77,6 +85,7 @@ class Totals {
   }
 
   const Block& block_;
+  RegisterClass class_;
   Pressure limit_;
   std::vector<std::vector<Instruction>> readers_;
   std::vector<Pressure> live_;
@@ -89,9 +98,11 @@ class Totals {
 
 class Approach {
  public:
-  Approach(const Block& graph, std::span<const Allowance> allowances, Order order)
+  Approach(const Block& graph, std::span<const Pressure> limits, Order order)
       : order_(std::move(order)), steps_(order_.size()), neighbours_(order_.size()) {
-    for (const Allowance& allowance : allowances) files_.emplace_back(allowance, order_);
+    for (RegisterClass next = 0; next < limits.size(); ++next) {
+      files_.emplace_back(graph, next, limits[next], order_);
+    }
     for (Step step = 0; step < std::ssize(order_); ++step) {
       const Instruction instruction = order_[step];
       steps_[instruction] = step;
@@ -170,12 +181,8 @@ class Approach {
 
 }  // namespace
 
-Order approach_original(const Block& graph, std::span<const Allowance> allowances, Order order) {
-  const auto fits = [](const Allowance& allowance) {
-    return max_pressure(*allowance.block, original_order(*allowance.block)) <= allowance.limit;
-  };
-  if (std::ranges::all_of(allowances, fits)) return original_order(graph);
-  return Approach(graph, allowances, std::move(order)).run();
+Order approach_original(const Block& graph, std::span<const Pressure> limits, Order order) {
+  return Approach(graph, limits, std::move(order)).run();
 }
 
 }  // namespace minreg::plugin

@@ -12,12 +12,13 @@ namespace {
 /// Lanes with the same lifetime in every order make one value.
 struct Lifetime {
   Instruction producer = no_instruction;
+  RegisterClass register_class = main_class;
   bool live_out = false;
   std::vector<Instruction> readers;
 
   bool operator<(const Lifetime& other) const {
-    return std::tie(producer, live_out, readers) <
-           std::tie(other.producer, other.live_out, other.readers);
+    return std::tie(producer, register_class, live_out, readers) <
+           std::tie(other.producer, other.register_class, other.live_out, other.readers);
   }
 };
 
@@ -72,8 +73,8 @@ std::vector<Segment> whole_tuples(const Function& function) {
                            [](const Segment& part) { return std::pair(part.owner, part.begin); });
   std::vector<Segment> tuples;
   for (Segment& part : parts) {
-    const bool in_vector_file = function.class_of(part.owner).weights[vector_file] != 0;
-    if (in_vector_file && !tuples.empty() && overlap(tuples.back(), part)) {
+    const bool is_scalar = function.class_of(part.owner).weights[scalar_file] != 0;
+    if (!is_scalar && !tuples.empty() && overlap(tuples.back(), part)) {
       absorb(tuples.back(), part);
     } else {
       tuples.push_back(std::move(part));
@@ -88,41 +89,76 @@ std::vector<Segment> whole_tuples(const Function& function) {
 }
 
 Block make_block(const Function& function, const Region& region,
-                 std::span<const Segment* const> segments, std::size_t file,
+                 std::span<const Segment* const> segments, std::size_t main_file,
                  const Dependences& dependences) {
+  Block block(region.name);
   std::vector<Operation> operations(region.end - region.begin);
   std::map<Lifetime, Pressure> sizes;
   for (const Segment* segment : segments) {
-    const Pressure size =
-        function.class_of(segment->owner).weights[file] * std::popcount(segment->lanes);
-    if (size == 0) continue;
-    sizes[lifetime_in(region, *segment)] += size;
-    if (segment->early_clobber && segment->begin >= region.begin) {
-      operations[segment->begin - region.begin].scratch += size;
+    Lifetime lifetime = lifetime_in(region, *segment);
+    const std::vector<Pressure>& weights = function.class_of(segment->owner).weights;
+    for (std::size_t file = 0; file < weights.size(); ++file) {
+      const Pressure size = weights[file] * std::popcount(segment->lanes);
+      if (size == 0) continue;
+      lifetime.register_class =
+          file == main_file ? main_class : block.add_class(function.files[file].name);
+      sizes[lifetime] += size;
+      if (file == main_file && segment->early_clobber && segment->begin >= region.begin) {
+        operations[segment->begin - region.begin].scratch += size;
+      }
     }
   }
 
-  Block block(region.name);
   const auto connect = [&](const Lifetime& lifetime, Value value) {
     for (const Instruction reader : lifetime.readers) operations[reader].operands.push_back(value);
     if (lifetime.live_out) block.add_live_out(value);
   };
   for (const auto& [lifetime, size] : sizes) {
     if (lifetime.producer == no_instruction) {
-      connect(lifetime, block.add_live_in(size));
+      connect(lifetime, block.add_live_in(size, lifetime.register_class));
     } else {
       operations[lifetime.producer].result_sizes.push_back(size);
+      operations[lifetime.producer].result_classes.push_back(lifetime.register_class);
     }
   }
   auto result = sizes.begin();  // in the order of their producers
   for (Instruction instruction = 0; instruction < operations.size(); ++instruction) {
     Operation& operation = operations[instruction];
+    operation.latency = function.traits[region.begin + instruction].latency;
     if (!dependences.empty()) {
       operation.after = ordering_only(block, operation.operands, dependences[instruction]);
     }
     for (const Value value : block.results(block.add(operation))) connect((result++)->first, value);
   }
   return block;
+}
+
+Block starting_from(const Block& block, const Order& order) {
+  Block result(block.name());
+  for (RegisterClass named = 1; named < block.class_count(); ++named) {
+    result.add_class(block.class_name(named));
+  }
+  std::vector<Value> values(block.value_count());
+  for (Value value = 0; value < values.size(); ++value) {
+    if (!block.is_live_in(value)) continue;
+    values[value] = result.add_live_in(block.size(value), block.class_of(value));
+  }
+  std::vector<Instruction> steps(order.size());
+  for (const Instruction next : order) {
+    Operation operation{.scratch = block.scratch(next), .latency = block.latency(next)};
+    for (const Value value : block.operands(next)) operation.operands.push_back(values[value]);
+    for (const Instruction earlier : block.after(next)) operation.after.push_back(steps[earlier]);
+    for (const Value value : block.results(next)) {
+      values[value] = static_cast<Value>(result.value_count() + operation.result_sizes.size());
+      operation.result_sizes.push_back(block.size(value));
+      operation.result_classes.push_back(block.class_of(value));
+    }
+    steps[next] = result.add(operation);
+  }
+  for (Value value = 0; value < values.size(); ++value) {
+    if (block.is_live_out(value)) result.add_live_out(values[value]);
+  }
+  return result;
 }
 
 }  // namespace minreg::plugin

@@ -16,10 +16,14 @@ namespace minreg::plugin {
 /// This overstates pressure, but an order that is good by it leaves the allocator fewer holes.
 [[nodiscard]] std::vector<Segment> whole_tuples(const Function& function);
 
-/// `region` as a block whose values are the lanes of one register file. Lanes that live through
-/// the region are counted. Without `dependences`, the block serves only to measure orders.
+/// `region` as a block whose values are lanes: those of `main_file` in the main class, and those of
+/// each other file in a class of its name. Lanes that live through the region are counted. Without
+/// `dependences`, the block serves only to measure orders.
 [[nodiscard]] Block make_block(const Function& function, const Region& region,
-                               std::span<const Segment* const> segments, std::size_t file,
+                               std::span<const Segment* const> segments, std::size_t main_file,
                                const Dependences& dependences = {});
+
+/// `block` with `order` as its original order, which is where the solver starts.
+[[nodiscard]] Block starting_from(const Block& block, const Order& order);
 
 }  // namespace minreg::plugin

@@ -21,23 +21,23 @@ struct RegisterFile {
   Pressure limit = 0;
 };
 
-struct RegisterClass {
+struct AllocationClass {
   /// What one lane takes of each register file.
   std::vector<Pressure> weights;
-  /// A register of the class takes this many consecutive VGPRs.
+  /// A register of the class takes this many consecutive lanes.
   unsigned width = 1;
   /// What LLVM's allocator ranks the class's registers by.
   unsigned priority = 0;
   bool always_global = false;
-  /// The VGPRs that it may start at, in the order in which the allocator tries them.
+  /// The lanes of its file that it may start at, in the order in which the allocator tries them.
   std::vector<unsigned> starts{};
 };
 
 /// Some lanes of a virtual register, from one definition to their last reader.
 struct Segment {
   std::uint32_t owner = 0;
-  /// A bit for each 32-bit lane on AMDGPU; 1 for the whole register elsewhere.
-  std::uint32_t lanes = 1;
+  /// A bit for each lane on AMDGPU; 1 for the whole register elsewhere.
+  std::uint64_t lanes = 1;
   Position begin = 0;
   /// Equal to `begin` if nothing reads the lanes.
   Position end = 0;
@@ -47,9 +47,9 @@ struct Segment {
 };
 
 struct VirtualRegister {
-  std::uint32_t register_class = 0;
+  std::uint32_t allocation_class = 0;
   bool within_one_block = true;
-  /// The virtual registers, and a physical one, that it is copied to or from.
+  /// The virtual registers, and a physical one's first lane, that it is copied to or from.
   std::vector<std::uint32_t> copies{};
   std::optional<unsigned> physical_copy{};
 };
@@ -65,9 +65,16 @@ struct Region {
   [[nodiscard]] bool has_choice() const { return end - begin > 1; }
 };
 
+/// What is known of the instruction at a position.
+struct Traits {
+  Cycles latency = 1;
+  /// It is a load that can be in a clause with its neighbours.
+  bool joins_clauses = false;
+};
+
 struct Function {
   std::vector<RegisterFile> files;
-  std::vector<RegisterClass> classes;
+  std::vector<AllocationClass> classes;
   std::vector<VirtualRegister> registers;
   /// In the order of their owners.
   std::vector<Segment> segments;
@@ -76,17 +83,41 @@ struct Function {
   /// Each position's number among LLVM's slot indexes, where moved instructions leave gaps.
   /// The last entry is the end of the function.
   std::vector<std::uint32_t> slots;
+  /// By position.
+  std::vector<Traits> traits;
   /// Set on AMDGPU, whose files are then those of GpuFile.
   std::optional<Occupancy> occupancy;
+  /// A lane is a whole register, unless the function has 16-bit halves of their own.
+  Pressure lanes_per_register = 1;
+  /// The operands of up to this many adjacent loads stay live until the last of them has issued.
+  unsigned longest_clause = 1;
   /// A caller's occupancy also depends on its callees, of which nothing is known here.
   bool makes_calls = false;
+  /// Its registers count toward the occupancy of its callers, if there are any.
+  bool is_callable = false;
+  /// Why a new order might harm a kernel unnoticed; empty if it cannot.
+  std::string doubt;
 
-  [[nodiscard]] const RegisterClass& class_of(std::uint32_t owner) const {
-    return classes[registers[owner].register_class];
+  [[nodiscard]] Pressure registers_for(Pressure lanes) const {
+    return (lanes + lanes_per_register - 1) / lanes_per_register;
+  }
+  [[nodiscard]] const AllocationClass& class_of(std::uint32_t owner) const {
+    return classes[registers[owner].allocation_class];
   }
 };
 
-enum GpuFile : std::uint8_t { vector_file, scalar_file, accumulator_file };
+/// What LLVM makes of an AMDGPU function.
+struct Allocation {
+  Usage registers{};
+  /// Spills to memory and private arrays.
+  Pressure scratch_bytes = 0;
+  /// All that the allocator spilled, into other registers too.
+  Pressure spilled_bytes = 0;
+  bool spills_to_memory = false;
+};
+
+/// The most pressure that each register file may have, in registers.
+using Limits = std::vector<Pressure>;
 
 /// For each instruction of a region, those that it must follow.
 using Dependences = std::vector<std::vector<Instruction>>;

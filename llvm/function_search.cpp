@@ -9,13 +9,16 @@
 namespace minreg::plugin {
 
 FunctionSearch::FunctionSearch(const Function& function, std::span<const Segment> segments,
-                               const DependencesOf& dependences)
+                               std::size_t file, const DependencesOf& dependences)
     : highest_first_(function.regions.size()) {
   auto by_region = segments_by_region(function.regions, segments);
   for (std::size_t region = 0; region < by_region.size(); ++region) {
-    regions_.emplace_back(function, function.regions[region], std::move(by_region[region]),
+    regions_.emplace_back(function, function.regions[region], std::move(by_region[region]), file,
                           [=] { return dependences(region); });
   }
+  std::iota(highest_first_.begin(), highest_first_.end(), std::size_t{0});
+  std::ranges::stable_sort(highest_first_, std::greater{},
+                           [&](std::size_t region) { return regions_[region].peak(file); });
 }
 
 Pressure FunctionSearch::peak(std::size_t file, const Schedule& schedule) const {
@@ -28,17 +31,22 @@ Pressure FunctionSearch::peak(std::size_t file, const Schedule& schedule) const 
   return highest;
 }
 
-void FunctionSearch::focus(std::size_t file, std::span<const Pressure> limits) {
-  for (RegionSearch& region : regions_) region.focus(file, limits);
-  std::iota(highest_first_.begin(), highest_first_.end(), std::size_t{0});
-  std::ranges::stable_sort(highest_first_, std::greater{},
-                           [&](std::size_t region) { return regions_[region].peak(file); });
+Cycles FunctionSearch::cycles(const Schedule& schedule) const {
+  Cycles sum = 0;
+  for (std::size_t region = 0; region < regions_.size(); ++region) {
+    sum += regions_[region].cycles(schedule[region]);
+  }
+  return sum;
+}
+
+Pressure FunctionSearch::lower_bound() const {
+  Pressure highest = 0;
+  for (const RegionSearch& region : regions_) highest = std::max(highest, region.lower_bound());
+  return highest;
 }
 
 bool FunctionSearch::reach(const SearchSettings& settings, Pressure budget) {
-  const auto ruled_out = [&](const RegionSearch& region) { return region.lower_bound() > budget; };
-  return std::ranges::none_of(regions_, ruled_out) &&
-         std::ranges::all_of(highest_first_, [&](std::size_t region) {
+  return lower_bound() <= budget && std::ranges::all_of(highest_first_, [&](std::size_t region) {
            return regions_[region].solve(settings, budget) <= budget;
          });
 }
@@ -49,9 +57,10 @@ Pressure FunctionSearch::solve(const SearchSettings& settings, std::optional<Pre
   return highest;
 }
 
-Schedule FunctionSearch::within(Pressure budget, Style style) {
+Schedule FunctionSearch::within(const SearchSettings& settings, const Limits& limits, Style style) {
   Schedule schedule;
-  for (RegionSearch& region : regions_) schedule.push_back(region.order_within(budget, style));
+  for (RegionSearch& region : regions_)
+    schedule.push_back(region.order_within(settings, limits, style));
   return schedule;
 }
 

@@ -16,15 +16,17 @@ using DependencesOf = std::function<const Dependences&(std::size_t region)>;
 /// The searches of all regions of a function, under one way of counting its registers.
 class FunctionSearch {
  public:
-  /// `function` and `segments` must outlive the search.
-  FunctionSearch(const Function& function, std::span<const Segment> segments,
+  /// `function` and `segments` must outlive the search, which minimises the pressure of `file`.
+  FunctionSearch(const Function& function, std::span<const Segment> segments, std::size_t file,
                  const DependencesOf& dependences);
 
   /// The highest peak of `file` under `schedule`; under the target's if that is empty.
   [[nodiscard]] Pressure peak(std::size_t file, const Schedule& schedule = {}) const;
 
-  /// Sets the file to minimise and each file's limit. Call it before anything below.
-  void focus(std::size_t file, std::span<const Pressure> limits);
+  /// The sum over the regions, each counted once.
+  [[nodiscard]] Cycles cycles(const Schedule& schedule) const;
+  /// Proven so far: no schedule is below it.
+  [[nodiscard]] Pressure lower_bound() const;
 
   /// Whether every region has an order within `budget`. Stops at the first that has none.
   [[nodiscard]] bool reach(const SearchSettings& settings, Pressure budget);
@@ -33,7 +35,7 @@ class FunctionSearch {
   Pressure solve(const SearchSettings& settings, std::optional<Pressure> target = {});
 
   /// See RegionSearch::order_within().
-  [[nodiscard]] Schedule within(Pressure budget, Style style);
+  [[nodiscard]] Schedule within(const SearchSettings& settings, const Limits& limits, Style style);
 
   [[nodiscard]] RegionSearch& operator[](std::size_t region) { return regions_[region]; }
 

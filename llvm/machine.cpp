@@ -1,17 +1,17 @@
-// Reads a machine function through LLVM's target-independent interfaces. AMDGPU's own headers are
-// not installed, so its registers, opcodes and features are recognised by name.
+// Reads a machine function through LLVM's target-independent interfaces.
 
 #include "machine.hpp"
 
 #include <llvm/CodeGen/LiveIntervals.h>
-#include <llvm/CodeGen/MIRYamlMapping.h>
 #include <llvm/CodeGen/MachineScheduler.h>
 #include <llvm/CodeGen/RegisterClassInfo.h>
 #include <llvm/CodeGen/TargetInstrInfo.h>
+#include <llvm/CodeGen/TargetSchedule.h>
 #include <llvm/CodeGen/TargetSubtargetInfo.h>
-#include <llvm/Target/TargetMachine.h>
 
 #include <algorithm>
+
+#include "amdgpu.hpp"
 
 namespace minreg::plugin {
 namespace {
@@ -24,29 +24,35 @@ using llvm::SlotIndex;
 /// SGPR tuples leave holes, so pressure must stay this far below the number of registers.
 constexpr Pressure scalar_margin = 4;
 
-/// AMDGPU's masks have a bit for each half of a 32-bit lane.
-std::uint32_t whole_lanes(LaneBitmask mask) {
-  std::uint32_t lanes = 0;
-  unsigned lane = 0;
-  for (auto halves = mask.getAsInteger(); halves != 0; halves >>= 2, ++lane) {
-    if ((halves & 3) != 0) lanes |= 1U << lane;
+constexpr unsigned register_bits = 32;
+
+/// AMDGPU's masks have a bit for each half of a register. Returns one for each register.
+std::uint64_t whole_registers(LaneBitmask mask) {
+  std::uint64_t registers = 0;
+  std::uint64_t next = 1;
+  for (auto halves = mask.getAsInteger(); halves != 0; halves >>= 2, next <<= 1) {
+    if ((halves & 3) != 0) registers |= next;
   }
-  return lanes;
+  return registers;
 }
 
 class Reader {
  public:
-  Reader(const llvm::MachineSchedContext& context, std::optional<Pressure> wave_ceiling)
+  Reader(const llvm::MachineSchedContext& context, const std::optional<Occupancy>& occupancy)
       : source_(*context.MF),
         intervals_(*context.LIS),
         class_info_(*context.RegClassInfo),
         uses_(source_.getRegInfo()),
         register_info_(*source_.getSubtarget().getRegisterInfo()),
         instruction_info_(*source_.getSubtarget().getInstrInfo()),
-        gpu_(wave_ceiling.has_value()) {
-    if (!wave_ceiling) return;
-    function_.occupancy.emplace([this](std::string_view name) { return has_feature(name); },
-                                *wave_ceiling);
+        gpu_(occupancy.has_value()) {
+    function_.occupancy = occupancy;
+    timing_.init(&source_.getSubtarget());
+    if (!gpu_) return;
+    function_.lanes_per_register = has_halves() ? 2 : 1;
+    function_.longest_clause = longest_clause(source_);
+    function_.is_callable = is_callable(source_);
+    function_.doubt = reason_for_doubt(source_);
   }
 
   Machine read() && {
@@ -59,28 +65,42 @@ class Reader {
   }
 
  private:
-  [[nodiscard]] bool has_feature(llvm::StringRef name) const {
-    const llvm::TargetSubtargetInfo& subtarget = source_.getSubtarget();
-    return llvm::any_of(subtarget.getAllProcessorFeatures(), [&](const auto& feature) {
-      return name == feature.Key && subtarget.hasFeature(feature.Value);
-    });
+  [[nodiscard]] const llvm::LiveInterval* interval_of(Register source) const {
+    if (uses_.reg_nodbg_empty(source) || !intervals_.hasInterval(source)) return nullptr;
+    const llvm::LiveInterval& interval = intervals_.getInterval(source);
+    return interval.empty() ? nullptr : &interval;
   }
 
-  [[nodiscard]] const llvm::TargetRegisterClass* class_named(llvm::StringRef name) const {
-    return *llvm::find_if(register_info_.regclasses(), [&](const auto* candidate) {
-      return name == register_info_.getRegClassName(candidate);
-    });
+  [[nodiscard]] unsigned bits_of(const llvm::TargetRegisterClass& source) const {
+    return register_info_.getRegSizeInBits(source).getFixedValue();
+  }
+
+  /// Whether half a register is ever live by itself.
+  [[nodiscard]] bool has_halves() const {
+    const auto splits_a_register = [](const llvm::LiveInterval::SubRange& part) {
+      return 2 * llvm::popcount(whole_registers(part.LaneMask)) != int(part.LaneMask.getNumLanes());
+    };
+    for (unsigned owner = 0; owner < uses_.getNumVirtRegs(); ++owner) {
+      const llvm::LiveInterval* interval = interval_of(Register::index2VirtReg(owner));
+      if (interval != nullptr && (bits_of(*uses_.getRegClass(interval->reg())) < register_bits ||
+                                  llvm::any_of(interval->subranges(), splits_a_register))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   void read_files() {
     if (gpu_) {
-      const auto* scalars = class_named("SGPR_32");
-      const Pressure scalar_limit = std::min(class_info_.getNumAllocatableRegs(scalars),
-                                             register_info_.getRegPressureLimit(scalars, source_));
-      // Any further AGPR may cost a wave, so they are held to the function's present peak.
-      function_.files = {{"VGPR", class_info_.getNumAllocatableRegs(class_named("VGPR_32"))},
+      const auto available = [&](const char* name) {
+        return class_info_.getNumAllocatableRegs(class_named(register_info_, name));
+      };
+      const Pressure scalar_limit = std::min(
+          available("SGPR_32"),
+          register_info_.getRegPressureLimit(class_named(register_info_, "SGPR_32"), source_));
+      function_.files = {{"VGPR", available("VGPR_32")},
                          {"SGPR", scalar_limit - scalar_margin},
-                         {"AGPR", 0}};
+                         {"AGPR", available("AGPR_32")}};
       return;
     }
     for (unsigned set = 0; set < register_info_.getNumRegPressureSets(); ++set) {
@@ -97,7 +117,15 @@ class Reader {
     }
     indexes_.push_back(index);
     function_.slots.push_back(slot);
+    function_.traits.push_back(instruction != nullptr ? traits_of(*instruction) : Traits{});
     instructions_.push_back(instruction);
+  }
+
+  [[nodiscard]] Traits traits_of(const MachineInstr& instruction) const {
+    // Nothing waits for an instruction without results, such as a store.
+    const bool has_results = !instruction.all_defs().empty();
+    return {has_results ? std::max(timing_.computeInstrLatency(&instruction), 1U) : 1,
+            function_.longest_clause > 1 && joins_vector_clauses(instruction)};
   }
 
   [[nodiscard]] Position position_of(SlotIndex index) const {
@@ -135,33 +163,26 @@ class Reader {
     }
   }
 
-  [[nodiscard]] GpuFile file_of(llvm::MCRegister physical) const {
-    const llvm::StringRef name = register_info_.getName(physical);
-    if (name.starts_with("VGPR")) return vector_file;
-    return name.starts_with("AGPR") ? accumulator_file : scalar_file;
+  [[nodiscard]] unsigned first_lane(const Place& place) const {
+    return place.number * function_.lanes_per_register + (place.high_half ? 1 : 0);
   }
 
-  /// The number of the first VGPR in `physical`, from a name such as VGPR4_VGPR5.
-  [[nodiscard]] unsigned vgpr_number(llvm::MCRegister physical) const {
-    llvm::StringRef name = register_info_.getName(physical);
-    unsigned number = 0;
-    if (name.consume_front("VGPR")) name.consumeInteger(10, number);
-    return number;
-  }
-
-  [[nodiscard]] RegisterClass read_class(const llvm::TargetRegisterClass& source) const {
-    RegisterClass result{std::vector<Pressure>(function_.files.size())};
+  [[nodiscard]] AllocationClass read_class(const llvm::TargetRegisterClass& source) const {
+    AllocationClass result{std::vector<Pressure>(function_.files.size())};
     if (!gpu_) {
       for (const int* set = register_info_.getRegClassPressureSets(&source); *set != -1; ++set) {
         result.weights[*set] = register_info_.getRegClassWeight(&source).RegWeight;
       }
     } else if (source.getNumRegs() != 0) {
-      result.weights[file_of(source.getRegister(0))] = 1;
-      result.width = llvm::popcount(whole_lanes(source.getLaneMask()));
+      // A class that takes VGPRs or AGPRs gets VGPRs while there are any.
+      const GpuFile file = place_of(register_info_, source.getRegister(0)).file;
+      result.weights[file] = 1;
+      result.width = bits_of(source) * function_.lanes_per_register / register_bits;
       result.priority = source.AllocationPriority;
       result.always_global = source.GlobalPriority;
       for (const llvm::MCPhysReg physical : class_info_.getOrder(&source)) {
-        if (file_of(physical) == vector_file) result.starts.push_back(vgpr_number(physical));
+        const Place place = place_of(register_info_, physical);
+        if (place.file == file && file != scalar_file) result.starts.push_back(first_lane(place));
       }
     }
     return result;
@@ -169,9 +190,8 @@ class Reader {
 
   void read_register(std::uint32_t owner) {
     const Register source = Register::index2VirtReg(owner);
-    if (uses_.reg_nodbg_empty(source) || !intervals_.hasInterval(source)) return;
-    const llvm::LiveInterval& interval = intervals_.getInterval(source);
-    if (interval.empty()) return;
+    if (interval_of(source) == nullptr) return;
+    const llvm::LiveInterval& interval = *interval_of(source);
 
     const llvm::TargetRegisterClass* source_class = uses_.getRegClass(source);
     const auto [known, is_new] = class_numbers_.try_emplace(source_class, function_.classes.size());
@@ -196,8 +216,10 @@ class Reader {
           copy.getOperand(copy.getOperand(0).getReg() == source ? 1 : 0).getReg();
       if (other.isVirtual()) {
         result.copies.push_back(other.virtRegIndex());
-      } else if (file_of(other) == vector_file && !result.physical_copy) {
-        result.physical_copy = vgpr_number(other);
+      } else if (const Place place = place_of(register_info_, other);
+                 function_.classes[result.allocation_class].weights[place.file] != 0 &&
+                 !result.physical_copy) {
+        result.physical_copy = first_lane(place);
       }
     }
   }
@@ -222,8 +244,9 @@ class Reader {
                   std::optional<LaneBitmask> mask) {
     const Register source = Register::index2VirtReg(owner);
     const std::vector<Position> readers = readers_of(source, mask);
-    const std::uint32_t lanes =
-        gpu_ ? whole_lanes(mask.value_or(uses_.getMaxLaneMaskForVReg(source))) : 1;
+    std::uint64_t lanes = llvm::maskTrailingOnes<std::uint64_t>(function_.class_of(owner).width);
+    if (mask)
+      lanes = function_.lanes_per_register == 1 ? whole_registers(*mask) : mask->getAsInteger();
     for (const llvm::LiveRange::Segment& live : range) {
       Segment segment{owner, lanes, position_of(live.start), position_of(live.end),
                       live.start.isEarlyClobber()};
@@ -242,6 +265,7 @@ class Reader {
   const llvm::MachineRegisterInfo& uses_;
   const llvm::TargetRegisterInfo& register_info_;
   const llvm::TargetInstrInfo& instruction_info_;
+  llvm::TargetSchedModel timing_;
   bool gpu_;
 
   Function function_;
@@ -252,23 +276,9 @@ class Reader {
 
 }  // namespace
 
-std::optional<Pressure> wave_ceiling(const llvm::MachineSchedContext& context) {
-  const llvm::TargetMachine& target = context.MF->getTarget();
-  if (!target.getTargetTriple().isAMDGCN()) return std::nullopt;
-  // The target's function information is public only in the form that MIR files hold.
-  std::unique_ptr<llvm::yaml::MachineFunctionInfo> info(target.convertFuncInfoToYAML(*context.MF));
-  std::string text;
-  llvm::raw_string_ostream stream(text);
-  llvm::yaml::Output output(stream);
-  output << info;
-  Pressure waves = 1;
-  llvm::StringRef(text).split("\noccupancy:").second.ltrim().consumeInteger(10, waves);
-  return waves;
-}
-
 Machine read_machine(const llvm::MachineSchedContext& context,
-                     std::optional<Pressure> wave_ceiling) {
-  return Reader(context, wave_ceiling).read();
+                     const std::optional<Occupancy>& occupancy) {
+  return Reader(context, occupancy).read();
 }
 
 }  // namespace minreg::plugin

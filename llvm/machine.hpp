@@ -23,11 +23,8 @@ struct Machine {
   }
 };
 
-/// The waves that an AMDGPU function is allowed before its registers count; nothing on other
-/// targets. Ask before the target's scheduler runs, since that lowers it.
-[[nodiscard]] std::optional<Pressure> wave_ceiling(const llvm::MachineSchedContext& context);
-
+/// `occupancy` is read_occupancy()'s, from before the target's scheduler ran.
 [[nodiscard]] Machine read_machine(const llvm::MachineSchedContext& context,
-                                   std::optional<Pressure> wave_ceiling);
+                                   const std::optional<Occupancy>& occupancy);
 
 }  // namespace minreg::plugin

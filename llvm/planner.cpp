@@ -1,191 +1,126 @@
 #include "planner.hpp"
 
 #include <algorithm>
-#include <array>
-#include <bit>
-#include <limits>
 #include <utility>
-
-#include "blocks.hpp"
-#include "forecast.hpp"
-#include "repack.hpp"
 
 namespace minreg::plugin {
 namespace {
 
-/// Allocation wastes some registers, how many depending on the order, so the lowest pressure is
-/// not always best. Budgets this far above it are tried too.
-constexpr std::array<Pressure, 7> margins = {0, 1, 2, 3, 4, 6, 8};
-
-/// Budgets tried on the way down to an allocation that fits.
-constexpr int max_attempts = 8;
-
-/// Repacking seldom saves more registers than this.
-constexpr Pressure repacking_reach = 4;
+/// Times that a search starts over with less room, after a trial has shown the forecast too low.
+constexpr int max_corrections = 3;
 
 /// Where spills remain, they follow pressure only loosely: a smaller gain can add to them.
 constexpr Pressure least_gain_while_spilling = 8;
 
-/// The part of all VGPR use, over time, that is in tuples.
-double tuple_share(const Function& function) {
-  double tuples = 0;
-  double all = 1;
-  for (const Segment& segment : function.segments) {
-    const RegisterClass& register_class = function.class_of(segment.owner);
-    if (register_class.weights[vector_file] == 0) continue;
-    const double use =
-        static_cast<double>(segment.end - segment.begin) * std::popcount(segment.lanes);
-    all += use;
-    if (register_class.width > 1) tuples += use;
-  }
-  return tuples / all;
-}
+/// The effort for a region that still spills, as a multiple of the usual.
+constexpr std::uint64_t spilling_effort_factor = 10;
+
+/// SGPRs that an order leaves unused below an occupancy step: the hardware claims up to 6.
+constexpr Pressure scalar_reserve = 10;
 
 }  // namespace
 
-Planner::Planner(const Function& function, Settings settings,
-                 std::function<Dependences(const Region&)> dependences)
+Planner::Planner(const Function& function, Settings settings, const Compiler& compiler)
     : function_(function),
       settings_(std::move(settings)),
-      find_dependences_(std::move(dependences)),
-      dependences_(function.regions.size()),
-      occupancy_(function.occupancy),
-      lanes_(function, function.segments, cached_dependences()) {
-  for (const RegisterFile& file : function.files) limits_.push_back(file.limit);
-  if (occupancy_) {
-    limits_[accumulator_file] = lanes_.peak(accumulator_file);
-    occupancy_->reserve(lanes_.peak(scalar_file), limits_[accumulator_file]);
-  } else {
-    file_ = most_stressed_file();
-  }
-  lanes_.focus(file_, limits_);
-}
+      fitter_(function, settings_.search, settings_.forecast, compiler.dependences),
+      judge_(function, fitter_.pressure({}), compiler.allocate),
+      choice_(unchanged()) {}
 
 Schedule Planner::plan() {
   if (settings_.goal == Goal::random) return at_random();
-  return settings_.goal == Goal::pressure ? for_pressure() : for_occupancy();
+  if (settings_.goal == Goal::pressure) return for_pressure();
+  for_occupancy();
+  return choice_;
 }
 
-Pressure Planner::registers(const Schedule& schedule) const {
-  return forecasts() ? forecast_registers(function_, schedule) : lanes_.peak(file_, schedule);
+std::optional<Pressure> Planner::wanted_pressure() {
+  if (!wanted_) return std::nullopt;
+  return std::min(*wanted_, fitter_.limits()[fitter_.file()]);
 }
 
-DependencesOf Planner::cached_dependences() {
-  return [this](std::size_t region) -> const Dependences& {
-    if (!dependences_[region]) dependences_[region] = find_dependences_(function_.regions[region]);
-    return *dependences_[region];
-  };
+bool Planner::offer(const Schedule& schedule) {
+  if (runs_trials() && !judge_.offer(schedule)) return false;
+  choice_ = schedule;
+  return true;
 }
 
-std::size_t Planner::most_stressed_file() const {
-  std::vector<double> stress(limits_.size());
-  for (std::size_t file = 0; file < stress.size(); ++file) {
-    stress[file] = static_cast<double>(lanes_.peak(file)) /
-                   static_cast<double>(std::max<Pressure>(limits_[file], 1));
-  }
-  return std::ranges::max_element(stress) - stress.begin();
-}
-
-FunctionSearch& Planner::tuples() {
-  if (!tuples_) {
-    tuple_segments_ = whole_tuples(function_);
-    tuples_.emplace(function_, tuple_segments_, cached_dependences()).focus(file_, limits_);
-  }
-  return *tuples_;
-}
-
-Pressure Planner::consider(Candidate& best, Schedule schedule) const {
-  const Pressure taken = registers(schedule);
-  if (taken < best.registers) best = {std::move(schedule), taken};
-  return taken;
-}
-
-std::optional<Schedule> Planner::fit_into(Pressure available) {
-  if (!lanes_.reach(settings_.search, available)) return std::nullopt;
-  Candidate best{unchanged(), std::numeric_limits<Pressure>::max()};
-  tighten(best, lanes_, available);
-  const auto just_misses = [&] {
-    return best.registers > available && best.registers <= available + repacking_reach &&
-           lanes_.peak(file_, best.schedule) <= available;
-  };
-  if (forecasts() && best.registers > available) tighten(best, tuples(), available);
-  if (forecasts() && just_misses()) {
-    consider(best, repack(function_, lanes_, best.schedule, available, settings_.search));
-  }
-  return best.registers <= available ? std::optional(std::move(best.schedule)) : std::nullopt;
-}
-
-/// Tightens the budget only until the allocation fits, so as to disturb the least.
-void Planner::tighten(Candidate& best, FunctionSearch& search, Pressure available) {
-  Pressure budget = std::min(available, search.peak(file_) - 1);
-  for (int attempt = 0; attempt < max_attempts && search.reach(settings_.search, budget);
-       ++attempt) {
-    const Pressure excess = consider(best, search.within(budget, Style::near_target)) - available;
-    if (excess <= 0) return;
-    budget -= (excess + 1) / 2 + attempt;
-  }
-  // Last, the lowest orders found, first in the regions that pass the budget and then in all.
-  for (const Pressure last_budget : {budget, Pressure{0}}) {
-    for (const Style style : {Style::near_target, Style::as_solved}) {
-      if (consider(best, search.within(last_budget, style)) <= available) return;
+/// Returns whether the choice now fits.
+bool Planner::move_into(Room room) {
+  const Room wanted = room;
+  for (int correction = 0; correction <= max_corrections; ++correction) {
+    Pressure missing = 0;
+    for (const Schedule& schedule : fitter_.fit(room)) {
+      const bool chosen = offer(schedule);
+      if (!runs_trials()) return true;
+      const std::optional<Allocation>& trial = judge_.allocation(schedule);
+      if (!trial) continue;
+      missing = fitter_.excess(trial->registers, wanted);
+      if (chosen && missing <= 0 && trial->spilled_bytes == 0) return true;
+      if (chosen && missing <= 0 && wanted.footprint < fitter_.all_registers().footprint)
+        return true;
     }
+    if (missing <= 0) break;
+    room.footprint -= missing;
   }
+  return false;
 }
 
-/// Tries the orders found as they are, and with budgets from `floor` up.
-void Planner::lower(Candidate& best, FunctionSearch& search, Pressure floor) {
-  consider(best, search.within(0, Style::near_target));
-  consider(best, search.within(0, Style::as_solved));
-  for (const Pressure margin : margins) {
-    if (floor + margin >= best.registers) return;
-    consider(best, search.within(floor + margin, Style::near_target));
+bool Planner::gain_a_wave(const Usage& expected) {
+  const Occupancy& occupancy = *function_.occupancy;
+  Usage usage = expected;
+  for (const GpuFile file : {vector_file, accumulator_file}) {
+    usage[file] = std::min(usage[file], function_.files[file].limit);
   }
+  if (!occupancy.next_step(usage)) return false;
+  // The forecast is least exact with AGPRs and clauses, and does not cover SGPRs.
+  if (runs_trials() && (occupancy.counts_scalars() || function_.longest_clause > 1)) {
+    if (const auto& own = judge_.allocation(unchanged())) usage = own->registers;
+  }
+  wanted_ = occupancy.next_step(usage);
+  if (!wanted_) return false;
+  Room room{*wanted_, occupancy.most_scalars(occupancy.waves(usage) + 1)};
+  if (room.scalars) *room.scalars -= scalar_reserve;
+  return move_into(room);
 }
 
-Schedule Planner::for_occupancy() {
-  const Pressure limit = limits_[file_];
-  const Pressure taken = registers(unchanged());
-  if (occupancy_ && !function_.makes_calls) wanted_ = occupancy_->next_step(std::min(taken, limit));
-  if (wanted_) {
-    if (auto schedule = fit_into(*wanted_)) return *std::move(schedule);
-  }
-  if (taken <= limit) return unchanged();
-  wanted_ = limit;
-  if (auto schedule = fit_into(limit)) return *std::move(schedule);
-  return for_fewer_spills();
+void Planner::for_occupancy() {
+  doubted_ = !function_.doubt.empty();
+  if (doubted_) return;
+  const Usage expected = fitter_.expected(unchanged());
+  if (function_.occupancy && !function_.makes_calls && gain_a_wave(expected)) return;
+  const Room all = fitter_.all_registers();
+  if (fitter_.excess(expected, all) <= 0) return;
+  wanted_ = all.footprint;
+  reduce_spills();
 }
 
-Schedule Planner::for_fewer_spills() {
-  const Pressure limit = limits_[file_];
-  const Pressure peak = lanes_.peak(file_);
-  // Tuples are spilled whole, which makes the spills of a given pressure vary far more.
-  const double doubt = tuple_share(function_) * static_cast<double>(peak - limit) / 2;
-  const Pressure least_gain = std::max(least_gain_while_spilling, static_cast<Pressure>(doubt));
-  if (!lanes_.reach(settings_.search, peak - least_gain)) return unchanged();
-  lanes_.solve(settings_.search, limit);
-  const Schedule schedule = lanes_.within(limit, Style::near_target);
-  const bool gains = lanes_.peak(file_, schedule) + least_gain <= peak &&
-                     registers(schedule) + least_gain <= registers(unchanged());
-  return gains ? schedule : unchanged();
+void Planner::reduce_spills() {
+  FunctionSearch& lanes = fitter_.lanes();
+  const std::size_t file = fitter_.file();
+  const Pressure limit = fitter_.limits()[file];
+  if (move_into(fitter_.all_registers())) return;
+
+  SearchSettings longer = settings_.search;
+  longer.effort *= spilling_effort_factor;
+  const Pressure peak = lanes.peak(file);
+  if (!lanes.reach(settings_.search, peak - least_gain_while_spilling)) return;
+  lanes.solve(longer, limit);
+  if (move_into(fitter_.all_registers())) return;
+  const Schedule schedule = lanes.within(settings_.search, fitter_.limits(), Style::near_target);
+  if (lanes.peak(file, schedule) + least_gain_while_spilling <= peak) offer(schedule);
 }
 
 Schedule Planner::for_pressure() {
-  const Pressure floor = lanes_.solve(settings_.search);
-  if (!forecasts()) return lanes_.within(0, Style::as_solved);
-  Candidate best{unchanged(), registers(unchanged()) + 1};  // loses a tie
-  lower(best, lanes_, floor);
-  if (best.registers > floor) lower(best, tuples(), tuples().solve(settings_.search));
-  if (best.registers > limits_[file_] + repacking_reach) return best.schedule;
-  const Pressure goal = lanes_.peak(file_, best.schedule);
-  consider(best, repack(function_, lanes_, best.schedule, goal, settings_.search));
-  return best.schedule;
+  const Schedule schedule = fitter_.smallest();
+  return runs_trials() && judge_.harms(schedule) ? unchanged() : schedule;
 }
 
 Schedule Planner::at_random() {
   Schedule schedule = unchanged();
   for (std::size_t region = 0; region < schedule.size(); ++region) {
     if (function_.regions[region].pinned) continue;
-    schedule[region] = lanes_[region].random_order(settings_.search.options.seed);
+    schedule[region] = search(region).random_order(settings_.search.options.seed);
     if (std::ranges::is_sorted(schedule[region])) schedule[region].clear();
   }
   return schedule;

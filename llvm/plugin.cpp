@@ -10,9 +10,12 @@
 
 #include <exception>
 
+#include "amdgpu.hpp"
 #include "machine.hpp"
 #include "planner.hpp"
+#include "reorder.hpp"
 #include "report.hpp"
+#include "trial.hpp"
 
 namespace minreg::plugin {
 namespace {
@@ -22,6 +25,8 @@ using llvm::MachineBasicBlock;
 using llvm::MachineInstr;
 
 constexpr const char* pass_name = "minreg";
+/// A pattern for it need not match the remarks that cost time.
+constexpr const char* cycles_pass_name = "minreg-cycles";
 
 /// Refuses an unknown algorithm with the other bad flags, before any work is done.
 struct AlgorithmParser : cl::parser<std::string> {
@@ -58,7 +63,7 @@ cl::opt<unsigned> seed("minreg-seed", cl::cat(category),
                        cl::desc("The seed of all random choices"));
 cl::opt<bool> forecast(
     "minreg-forecast", cl::cat(category), cl::init(true),
-    cl::desc("Judge orders by the VGPRs they would be allocated, not by pressure (default true)"));
+    cl::desc("Judge orders by what LLVM allocates for them, not by pressure (default true)"));
 cl::opt<std::string> dump_folder("minreg-dump", cl::cat(category), cl::value_desc("folder"),
                                  cl::desc("Write each function's regions there as a listing"));
 
@@ -80,23 +85,12 @@ llvm::ScheduleDAGInstrs* create_target_scheduler(llvm::MachineSchedContext* cont
 #endif
 }
 
-/// The operands that write some lanes of a register while no other lane is live.
-std::vector<llvm::MachineOperand*> first_partial_writes(llvm::ArrayRef<MachineInstr*> region) {
-  std::vector<llvm::MachineOperand*> writes;
-  for (MachineInstr* instruction : region) {
-    for (llvm::MachineOperand& operand : instruction->all_defs()) {
-      if (operand.getSubReg() != 0 && operand.isUndef()) writes.push_back(&operand);
-    }
-  }
-  return writes;
-}
-
 class Scheduler : public llvm::ScheduleDAGInstrs {
  public:
   explicit Scheduler(llvm::MachineSchedContext* context)
       : ScheduleDAGInstrs(*context->MF, context->MLI),
         context_(*context),
-        wave_ceiling_(wave_ceiling(*context)),
+        occupancy_(read_occupancy(*context->MF)),
         target_(create_target_scheduler(context)) {
 #if LLVM_VERSION_MAJOR >= 21
     ScheduleSingleMIRegions = target_->shouldScheduleSingleMIRegions();
@@ -119,21 +113,20 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
     target_->finalizeSchedule();
     // LLVM is built without exceptions: none may pass through it.
     try {
-      revisit(read_machine(context_, wave_ceiling_));
+      revisit(read_machine(context_, occupancy_));
     } catch (const std::exception& error) {
       MF.getFunction().getContext().emitError("minreg: " + MF.getName() + ": " + error.what());
     }
   }
 
  private:
-  [[nodiscard]] bool tracks_lanes() const { return wave_ceiling_.has_value(); }
-
   void revisit(const Machine& machine) {
     const Function& function = machine.function;
     if (function.regions.empty() || function.files.empty()) return;
-    Planner planner(function, settings_from_flags(), [&](const Region& region) {
-      return dependences(machine.instructions_of(region));
-    });
+    const Compiler compiler{
+        [&](const Region& region) { return dependences(machine.instructions_of(region)); },
+        [&](const Schedule& schedule) { return allocate_copy(context_, machine, schedule); }};
+    Planner planner(function, settings_from_flags(), compiler);
     const Schedule schedule = planner.plan();
     if (!dump_folder.empty()) {
       const Origin origin{MF.getFunction().getParent()->getModuleIdentifier(), MF.getName().str(),
@@ -142,13 +135,13 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
         return TII->getName(machine.instructions[position]->getOpcode()).str();
       });
     }
-    if (llvm::MachineOptimizationRemarkEmitter(MF, nullptr).allowExtraAnalysis(pass_name)) {
+    if (wants_remarks(pass_name)) {
       for (const Remark& remark : describe(function, planner, schedule)) emit(remark, machine);
+    } else if (wants_remarks(cycles_pass_name)) {
+      emit_as<llvm::MachineOptimizationRemarkAnalysis>(describe_cycles(planner, schedule), machine,
+                                                       cycles_pass_name);
     }
-    for (std::size_t region = 0; region < schedule.size(); ++region) {
-      if (schedule[region].empty()) continue;
-      reorder(machine.instructions_of(function.regions[region]), schedule[region]);
-    }
+    reorder(function, machine.instructions, schedule, *context_.LIS);
   }
 
   Dependences dependences(llvm::ArrayRef<MachineInstr*> region) {
@@ -158,7 +151,7 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
     ScheduleDAGInstrs::enterRegion(block, region.front(), end, region.size());
     // Building the graph clears these flags, for a scheduler to set anew.
     const std::vector<llvm::MachineOperand*> flagged = first_partial_writes(region);
-    buildSchedGraph(context_.AA, nullptr, nullptr, context_.LIS, tracks_lanes());
+    buildSchedGraph(context_.AA, nullptr, nullptr, context_.LIS, occupancy_.has_value());
     for (llvm::MachineOperand* operand : flagged) operand->setIsUndef();
 
     Dependences predecessors(region.size());
@@ -171,32 +164,8 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
     return predecessors;
   }
 
-  /// Hoists each instruction in turn to the end of those placed. Debug instructions stay behind
-  /// the instruction that they follow.
-  void reorder(llvm::ArrayRef<MachineInstr*> region, const Order& order) {
-    if (tracks_lanes()) {
-      for (llvm::MachineOperand* operand : first_partial_writes(region)) operand->setIsUndef(false);
-    }
-    MachineBasicBlock& block = *region.front()->getParent();
-    MachineBasicBlock::iterator top = region.front();
-    for (const Instruction next : order) {
-      const MachineBasicBlock::iterator instruction = region[next];
-      const auto following = llvm::next_nodbg(instruction, block.end());
-      if (instruction == top) {
-        top = following;
-      } else {
-        block.splice(top, &block, instruction, following);
-        context_.LIS->handleMove(*instruction, /*UpdateFlags=*/true);
-      }
-      if (tracks_lanes()) set_lane_flags(*instruction);
-    }
-  }
-
-  void set_lane_flags(MachineInstr& instruction) {
-    llvm::RegisterOperands operands;
-    operands.collect(instruction, *TRI, MRI, /*TrackLaneMasks=*/true, /*IgnoreDead=*/false);
-    const llvm::SlotIndex slot = context_.LIS->getInstructionIndex(instruction).getRegSlot();
-    operands.adjustLaneLiveness(*context_.LIS, MRI, slot, &instruction);
+  [[nodiscard]] bool wants_remarks(const char* name) const {
+    return llvm::MachineOptimizationRemarkEmitter(MF, nullptr).allowExtraAnalysis(name);
   }
 
   void emit(const Remark& remark, const Machine& machine) {
@@ -209,7 +178,7 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
   }
 
   template <typename Kind>
-  void emit_as(const Remark& remark, const Machine& machine) {
+  void emit_as(const Remark& remark, const Machine& machine, const char* name = pass_name) {
     const MachineBasicBlock* block = &MF.front();
     llvm::DiagnosticLocation location(MF.getFunction().getSubprogram());
     if (remark.region) {
@@ -220,7 +189,7 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
       });
       if (located != region.end()) location = (*located)->getDebugLoc();
     }
-    Kind diagnostic(pass_name, remark.region ? "Region" : "Function", location, block);
+    Kind diagnostic(name, remark.region ? "Region" : "Function", location, block);
     diagnostic << MF.getName() << ": ";
     for (const Phrase& phrase : remark.phrases) {
       diagnostic <<
@@ -230,7 +199,7 @@ class Scheduler : public llvm::ScheduleDAGInstrs {
   }
 
   llvm::MachineSchedContext& context_;
-  std::optional<Pressure> wave_ceiling_;
+  std::optional<Occupancy> occupancy_;
   std::unique_ptr<llvm::ScheduleDAGInstrs> target_;
 };
 

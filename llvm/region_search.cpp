@@ -22,39 +22,37 @@ std::uint64_t work_limit(std::uint64_t effort, std::uint64_t instructions) {
 }  // namespace
 
 RegionSearch::RegionSearch(const Function& function, const Region& region,
-                           std::vector<const Segment*> segments,
+                           std::vector<const Segment*> segments, std::size_t file,
                            std::function<Dependences()> dependences)
     : function_(&function),
       region_(&region),
       segments_(std::move(segments)),
+      file_(file),
       dependences_(std::move(dependences)),
-      views_(function.files.size()),
-      peaks_(function.files.size()) {
-  for (std::size_t file = 0; file < views_.size(); ++file) {
-    const auto in_file = [&](const Segment* segment) {
-      return function.class_of(segment->owner).weights[file] != 0;
-    };
-    if (std::ranges::none_of(segments_, in_file)) continue;
-    const Block& view = views_[file].emplace(make_block(function, region, segments_, file));
-    peaks_[file] = max_pressure(view, original_order(view));
+      view_(make_block(function, region, segments_, file)) {
+  const Order original = original_order(view_);
+  for (std::size_t next = 0; next < function.files.size(); ++next) {
+    peaks_.push_back(peak(next, original));
   }
+  best_peak_ = peaks_[file];
+  // No order changes what is live on entry and on exit.
+  const std::vector<Pressure> profile = pressure_profile(view_, original);
+  lower_bound_ =
+      function.registers_for(std::max(profile.front() - view_.scratch(0), profile.back()));
+}
+
+std::optional<RegisterClass> RegionSearch::class_of(std::size_t file) const {
+  return file == file_ ? main_class : view_.find_class(function_->files[file].name);
 }
 
 Pressure RegionSearch::peak(std::size_t file, const Order& order) const {
-  return order.empty() || !views_[file] ? peaks_[file] : max_pressure(*views_[file], order);
+  if (order.empty()) return peaks_[file];
+  const std::optional<RegisterClass> register_class = class_of(file);
+  return register_class ? function_->registers_for(max_pressure(view_, order, *register_class)) : 0;
 }
 
-void RegionSearch::focus(std::size_t file, std::span<const Pressure> limits) {
-  file_ = file;
-  best_peak_ = peaks_[file];
-  for (std::size_t other = 0; other < limits.size(); ++other) {
-    limits_.push_back(std::max(limits[other], peaks_[other]));
-  }
-  if (!views_[file]) return;
-  // No order changes what is live on entry and on exit.
-  const Block& view = *views_[file];
-  const std::vector<Pressure> profile = pressure_profile(view, original_order(view));
-  lower_bound_ = std::max(profile.front() - view.scratch(0), profile.back());
+Cycles RegionSearch::cycles(const Order& order) const {
+  return cycle_count(view_, order.empty() ? original_order(view_) : order);
 }
 
 const Block& RegionSearch::graph() {
@@ -62,52 +60,95 @@ const Block& RegionSearch::graph() {
   return *graph_;
 }
 
+Result RegionSearch::improve(const Order& start, Options options, std::uint64_t effort,
+                             const Limits& limits) {
+  options.work_limit = work_limit(effort, view_.instruction_count());
+  for (std::size_t file = 0; file < limits.size(); ++file) {
+    options.limits.push_back({file == file_ ? "" : function_->files[file].name,
+                              limits[file] * function_->lanes_per_register});
+  }
+  if (options.threshold) *options.threshold *= function_->lanes_per_register;
+  if (start.empty()) return minreg::solve(graph(), options);
+  Result result = minreg::solve(starting_from(graph(), start), options);
+  for (Instruction& instruction : result.order) instruction = start[instruction];
+  return result;
+}
+
 Pressure RegionSearch::solve(const SearchSettings& settings, std::optional<Pressure> target) {
   const bool settled = best_peak_ == lower_bound_ || (target && best_peak_ <= *target);
   if (settled || settings.effort <= exhausted_effort_) return best_peak_;
   // A search cannot be resumed, so the second goes all the way and no third is needed.
-  if (!best_.empty()) target.reset();
+  const Pressure enough = best_.empty() || exhausted_effort_ > 0 ? target.value_or(0) : 0;
   Options options = settings.options;
-  options.target = target;
-  options.work_limit = work_limit(settings.effort, graph().instruction_count());
-  Result result = minreg::solve(graph(), options);
-  if (!target || result.max_pressure > *target) exhausted_effort_ = settings.effort;
-  lower_bound_ = std::max(lower_bound_, result.lower_bound);
-  if (result.max_pressure < best_peak_) {
-    best_peak_ = result.max_pressure;
+  options.target = enough * function_->lanes_per_register;
+  Result result = improve(best_, options, settings.effort);
+  const Pressure found = function_->registers_for(result.max_pressure);
+  if (found > enough) exhausted_effort_ = settings.effort;
+  lower_bound_ = std::max(lower_bound_, function_->registers_for(result.lower_bound));
+  if (found < best_peak_) {
+    best_peak_ = found;
     best_ = std::move(result.order);
   }
   return best_peak_;
 }
 
-Order RegionSearch::order_within(Pressure budget, Style style) {
-  if (best_.empty() || peaks_[file_] <= budget || region_->pinned) return {};
-  if (style == Style::as_solved && !file_past_limit(best_)) return best_;
-  const Pressure limit = style == Style::near_target ? budget : 0;
-  std::vector<Allowance> allowances;
-  for (std::size_t file = 0; file < views_.size(); ++file) {
-    if (views_[file]) allowances.push_back({&*views_[file], file == file_ ? limit : limits_[file]});
+Order RegionSearch::approach(const Limits& limits, const Order& start) {
+  std::vector<Pressure> by_class(view_.class_count());
+  for (std::size_t file = 0; file < limits.size(); ++file) {
+    if (const auto register_class = class_of(file)) {
+      by_class[*register_class] = limits[file] * function_->lanes_per_register;
+    }
   }
-  Order order = approach_original(graph(), allowances, best_);
-  overflowing_file_ = file_past_limit(order);
-  return overflowing_file_ ? Order{} : order;
+  return start.empty() ? start : approach_original(graph(), by_class, start);
 }
 
-std::optional<std::size_t> RegionSearch::file_past_limit(const Order& order) const {
-  for (std::size_t file = 0; file < views_.size(); ++file) {
-    if (peak(file, order) > limits_[file]) return file;
+Order RegionSearch::order_within(const SearchSettings& settings, Limits limits, Style style) {
+  // Files that do not decide occupancy may stay where the target's order has them.
+  for (std::size_t file = 0; file < limits.size(); ++file) {
+    const bool is_strict = file == file_ || (function_->occupancy && file == accumulator_file);
+    if (!is_strict) limits[file] = std::max(limits[file], peaks_[file]);
+  }
+  Limits wished = limits;
+  limits[file_] = std::max(limits[file_], best_peak_);
+  if (region_->pinned || !file_past(limits, {})) return {};
+
+  Order order = best_;
+  if (style == Style::as_solved) wished[file_] = 0;
+  if (style == Style::near_target || file_past(limits, order)) order = approach(wished, order);
+  Options options = settings.options;
+  options.threshold.reset();
+  if (file_past(limits, order)) {
+    options.target = limits[file_] * function_->lanes_per_register;
+    order = improve(order, options, settings.effort, limits).order;
+  }
+  overflowing_file_ = file_past(limits, order);
+  if (overflowing_file_) return {};
+  if (style == Style::fewest_cycles) {
+    options.target.reset();
+    options.minimize = Objective::cycles;
+    order = improve(order, options, settings.effort, limits).order;
+  }
+  return order;
+}
+
+std::optional<std::size_t> RegionSearch::file_past(const Limits& limits, const Order& order) const {
+  for (std::size_t file = 0; file < limits.size(); ++file) {
+    if (peak(file, order) > limits[file]) return file;
   }
   return std::nullopt;
 }
 
 std::optional<Order> RegionSearch::shuffled(const Order& order, std::size_t first, std::size_t last,
-                                            Pressure budget, std::mt19937_64& random) {
+                                            const Limits& limits, std::mt19937_64& random) {
   if (region_->pinned || !region_->has_choice()) return std::nullopt;
   Order result = order.empty() ? original_order(graph()) : order;
   shuffle(graph(), std::span(result).subspan(first, std::min(last, result.size()) - first), random);
   if (std::ranges::is_sorted(result)) result.clear();
-  if (result == order || peak(file_, result) > budget || file_past_limit(result))
-    return std::nullopt;
+  if (result == order) return std::nullopt;
+  for (std::size_t file = 0; file < limits.size(); ++file) {
+    const Pressure reached = peak(file, result);
+    if (reached > limits[file] && reached > peak(file, order)) return std::nullopt;
+  }
   return result;
 }
 

@@ -5,7 +5,6 @@
 #include <functional>
 #include <optional>
 #include <random>
-#include <span>
 #include <vector>
 
 #include "function.hpp"
@@ -18,47 +17,48 @@ inline constexpr std::uint64_t quick_effort = 30;
 inline constexpr std::uint64_t thorough_effort = 200;
 
 struct SearchSettings {
-  /// All but the work limit and the target.
+  /// All but the objective, the limits and the target.
   Options options;
   /// Units of work for each instruction of a region.
   std::uint64_t effort = quick_effort;
 };
 
-/// What becomes of the solver's order.
+/// What becomes of the order of lowest pressure.
 enum class Style : std::uint8_t {
-  /// It is moved back toward the target's order, as far as the budget allows.
+  /// The room that the limits leave is spent on fewer cycles.
+  fewest_cycles,
+  /// It is moved back toward the target's order, as far as the limits allow.
   near_target,
   /// It stays as it is, unless another register file needs it moved.
   as_solved,
 };
 
-/// What is known of one region's orders. LLVM's graph is built only if it is needed.
+/// What is known of one region's orders. LLVM's graph is built only if it is needed. Pressures are
+/// in registers, and an empty order is the target's.
 class RegionSearch {
  public:
-  /// `function` must outlive the search.
+  /// `function` must outlive the search, which minimises the pressure of `file`.
   RegionSearch(const Function& function, const Region& region, std::vector<const Segment*> segments,
-               std::function<Dependences()> dependences);
+               std::size_t file, std::function<Dependences()> dependences);
 
-  /// The peak of `file` under `order`; under the target's order if that is empty.
   [[nodiscard]] Pressure peak(std::size_t file, const Order& order = {}) const;
-
-  /// Sets the file to minimise and each file's limit. Call it before anything below.
-  void focus(std::size_t file, std::span<const Pressure> limits);
+  [[nodiscard]] Cycles cycles(const Order& order = {}) const;
 
   /// The region with all its dependences, as the solver gets it.
   [[nodiscard]] const Block& graph();
 
-  /// Searches until an order is within `target`, or else for the minimum. Returns the best peak.
+  /// Searches until an order is within `target`, or else for the minimum, whatever that does to
+  /// other files. Returns the best peak.
   Pressure solve(const SearchSettings& settings, std::optional<Pressure> target = {});
 
-  /// An order whose peak is within `budget`, or is the best found if that is higher.
-  /// Empty if it would be the target's own, or would push another file past its limit.
-  [[nodiscard]] Order order_within(Pressure budget, Style style);
+  /// An order within `limits`, or with the best peak found if that is higher. Empty if the target's
+  /// own would do, or if no order was found that keeps the other files within theirs.
+  [[nodiscard]] Order order_within(const SearchSettings& settings, Limits limits, Style style);
 
-  /// `order` with its steps from `first` up to `last` shuffled. Nothing if that changes nothing,
-  /// passes `budget` or pushes another file past its limit. An empty order is the target's.
+  /// `order` with its steps from `first` up to `last` shuffled. Nothing if that changes nothing, or
+  /// takes a file further past its limit.
   [[nodiscard]] std::optional<Order> shuffled(const Order& order, std::size_t first,
-                                              std::size_t last, Pressure budget,
+                                              std::size_t last, const Limits& limits,
                                               std::mt19937_64& random);
 
   /// Any valid order, whatever its pressure.
@@ -69,17 +69,23 @@ class RegionSearch {
   [[nodiscard]] std::optional<std::size_t> overflowing_file() const { return overflowing_file_; }
 
  private:
-  [[nodiscard]] std::optional<std::size_t> file_past_limit(const Order& order) const;
+  /// Nothing for a file that the region does not use.
+  [[nodiscard]] std::optional<RegisterClass> class_of(std::size_t file) const;
+  [[nodiscard]] std::optional<std::size_t> file_past(const Limits& limits,
+                                                     const Order& order) const;
+  [[nodiscard]] Order approach(const Limits& limits, const Order& start);
+  /// Solves from `start` on. `limits`, if any, are added to the options.
+  [[nodiscard]] Result improve(const Order& start, Options options, std::uint64_t effort,
+                               const Limits& limits = {});
 
   const Function* function_;
   const Region* region_;
   std::vector<const Segment*> segments_;
+  std::size_t file_;
   std::function<Dependences()> dependences_;
-  /// By file; nothing for a file that the region does not use.
-  std::vector<std::optional<Block>> views_;
+  /// The region without its dependences.
+  Block view_;
   std::vector<Pressure> peaks_;
-  std::vector<Pressure> limits_;
-  std::size_t file_ = 0;
   std::optional<Block> graph_;
   Order best_;
   Pressure best_peak_ = 0;

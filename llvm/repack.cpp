@@ -19,26 +19,29 @@ constexpr Position longest_reach = 16;
 /// Nothing proves a packing best, so the search ends after this many forecasts without a gain.
 constexpr int max_failures = 200;
 
-/// The ranges that end up above `goal`, highest first.
+/// The ranges that end up above `goal`, with their tops measured from it, highest first.
 std::vector<Assignment> overflow(const Function& function, const Schedule& schedule,
-                                 Pressure goal) {
+                                 const Usage& goal) {
   std::vector<Assignment> ranges = forecast_assignments(function, schedule);
-  std::erase_if(ranges, [&](const Assignment& range) { return range.top <= goal; });
+  for (Assignment& range : ranges) range.top -= goal[range.file];
+  std::erase_if(ranges, [](const Assignment& range) { return range.top <= 0; });
   std::ranges::stable_sort(ranges, std::greater{}, &Assignment::top);
   return ranges;
 }
 
 class Repack {
  public:
-  Repack(const Function& function, FunctionSearch& search, Schedule schedule, Pressure goal,
-         std::uint64_t seed)
+  Repack(const Function& function, FunctionSearch& search, Schedule schedule, const Usage& goal,
+         Limits limits, std::uint64_t seed)
       : function_(function),
         search_(search),
         schedule_(std::move(schedule)),
         goal_(goal),
-        budget_(search.peak(vector_file, schedule_)),
+        limits_(std::move(limits)),
         overflow_(overflow(function, schedule_, goal)),
-        random_(seed) {}
+        random_(seed) {
+    limits_[vector_file] = search.peak(vector_file, schedule_);
+  }
 
   Schedule run(std::uint64_t forecasts) && {
     for (; forecasts > 0 && !overflow_.empty() && failures_++ < max_failures; --forecasts) {
@@ -66,7 +69,7 @@ class Repack {
     const Position reach = 1 + random_() % longest_reach;
     const Position step = position - region->begin;
     std::optional<Order> order = search_[index].shuffled(
-        schedule_[index], step - std::min(step, reach), step + reach + 1, budget_, random_);
+        schedule_[index], step - std::min(step, reach), step + reach + 1, limits_, random_);
     if (!order) return false;
 
     std::swap(schedule_[index], *order);
@@ -84,8 +87,8 @@ class Repack {
   const Function& function_;
   FunctionSearch& search_;
   Schedule schedule_;
-  Pressure goal_;
-  Pressure budget_;
+  Usage goal_;
+  Limits limits_;
   std::vector<Assignment> overflow_;
   std::mt19937_64 random_;
   int failures_ = 0;
@@ -93,9 +96,10 @@ class Repack {
 
 }  // namespace
 
-Schedule repack(const Function& function, FunctionSearch& search, Schedule schedule, Pressure goal,
-                const SearchSettings& settings) {
-  return Repack(function, search, std::move(schedule), goal, settings.options.seed)
+Schedule repack(const Function& function, FunctionSearch& search, Schedule schedule,
+                const Usage& goal, Limits limits, const SearchSettings& settings) {
+  return Repack(function, search, std::move(schedule), goal, std::move(limits),
+                settings.options.seed)
       .run(settings.effort);
 }
 

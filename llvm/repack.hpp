@@ -5,9 +5,10 @@
 
 namespace minreg::plugin {
 
-/// Varies `schedule` until it is forecast to get no more than `goal` VGPRs, or the effort is spent.
-/// Neither the forecast nor the function's peak pressure rises.
+/// Varies `schedule` until it is forecast to get no more VGPRs and AGPRs than `goal`, or the
+/// effort is spent. Neither its largest excess nor the function's peak of VGPRs rises, and other
+/// files stay within `limits`.
 [[nodiscard]] Schedule repack(const Function& function, FunctionSearch& search, Schedule schedule,
-                              Pressure goal, const SearchSettings& settings);
+                              const Usage& goal, Limits limits, const SearchSettings& settings);
 
 }  // namespace minreg::plugin

@@ -16,64 +16,107 @@ namespace {
 
 void say(Remark& remark, std::string words) { remark.phrases.push_back({std::move(words)}); }
 
-void say(Remark& remark, std::string words, const char* key, const auto& value) {
+void say(Remark& remark, std::string words, std::string key, const auto& value) {
   say(remark, std::move(words));
-  remark.phrases.push_back({fmt::format("{}", value), key});
+  remark.phrases.push_back({fmt::format("{}", value), std::move(key)});
+}
+
+/// Says "`words` before -> after", with the fields `key`Before and `key`After.
+void say_change(Remark& remark, std::string words, const std::string& key, std::int64_t before,
+                std::int64_t after) {
+  say(remark, std::move(words), key + "Before", before);
+  say(remark, " -> ", key + "After", after);
+}
+
+/// What the function is allocated under `schedule`; its pressure where there is no trial.
+Allocation outcome(const Function& function, Planner& planner, const Schedule& schedule) {
+  if (function.occupancy) {
+    if (const auto& trial = planner.judge().allocation(schedule)) return *trial;
+  }
+  return {.registers = planner.fitter().pressure(schedule), .spills_to_memory = true};
 }
 
 Remark describe_region(const Function& function, Planner& planner, std::size_t index,
-                       const Order& order) {
+                       const Order& order, const Allocation& allocated) {
   const Region& region = function.regions[index];
+  const std::size_t file = planner.fitter().file();
   RegionSearch& search = planner.search(index);
   SearchSettings settings = planner.settings().search;
   settings.effort = std::max(settings.effort, thorough_effort);
   search.solve(settings);
-  const Pressure after = search.peak(planner.file(), order);
+  const Pressure after = search.peak(file, order);
+  // Later passes can beat any order: they recompute values, drop copies and move values to AGPRs.
+  Pressure bound = search.lower_bound();
+  if (!allocated.spills_to_memory) bound = std::min(bound, allocated.registers[vector_file]);
 
   Remark remark{order.empty() ? Remark::Verdict::none : Remark::Verdict::passed, index};
   say(remark, "region ", "Region", region.name);
   say(remark, " of ", "Instructions", region.end - region.begin);
-  say(remark, " instructions: ", "Registers", function.files[planner.file()].name);
-  say(remark, " pressure ", "Before", search.peak(planner.file()));
-  say(remark, " -> ", "After", after);
-  say(remark, ", lower bound ", "LowerBound", search.lower_bound());
-  if (after == search.lower_bound()) say(remark, " (optimal)");
-  if (!order.empty()) return remark;
+  say(remark, " instructions: ", "Registers", function.files[file].name);
+  say_change(remark, " pressure ", "", search.peak(file), after);
+  say(remark, ", lower bound ", "LowerBound", bound);
+  if (after == bound) say(remark, " (optimal)");
 
-  const std::optional<Pressure> wanted = planner.wanted();
-  if (wanted && search.lower_bound() > *wanted) {
-    say(remark, "; no order is within ", "Wanted", *wanted);
-  } else if (region.pinned) {
-    say(remark, "; kept for its scheduling directives");
-  } else if (const auto file = search.overflowing_file()) {
-    say(remark, "; the better order needs too many ", "Overflowing", function.files[*file].name);
+  const std::optional<Pressure> wanted = planner.wanted_pressure();
+  if (order.empty()) {
+    if (wanted && bound > *wanted) {
+      say(remark, "; no order is within ", "Wanted", *wanted);
+    } else if (region.pinned) {
+      say(remark, "; kept for its scheduling directives");
+    } else if (const auto other = search.overflowing_file()) {
+      say(remark, "; the better order needs too many ", "Overflowing", function.files[*other].name);
+    }
+    if (wanted ? after > *wanted : search.overflowing_file().has_value()) {
+      remark.verdict = Remark::Verdict::missed;
+    }
   }
-  if (wanted ? after > *wanted : search.overflowing_file().has_value()) {
-    remark.verdict = Remark::Verdict::missed;
-  }
+  say_change(remark, "; estimated cycles ", "Cycles", search.cycles(), search.cycles(order));
   return remark;
 }
 
-Remark describe_function(const Function& function, const Planner& planner,
-                         const Schedule& schedule) {
-  const RegisterFile& file = function.files[planner.file()];
-  const Pressure before = planner.registers(planner.unchanged());
-  const Pressure after = planner.registers(schedule);
+void say_cycles(Remark& remark, std::string words, Planner& planner, const Schedule& schedule) {
+  const FunctionSearch& lanes = planner.fitter().lanes();
+  say_change(remark, std::move(words), "Cycles", lanes.cycles(planner.unchanged()),
+             lanes.cycles(schedule));
+}
+
+Remark describe_function(const Function& function, Planner& planner, const Schedule& schedule) {
+  const RegisterFile& file = function.files[planner.fitter().file()];
+  const std::size_t trials = planner.judge().trials();
+  const Allocation before = outcome(function, planner, planner.unchanged());
+  const Allocation after = outcome(function, planner, schedule);
   Remark remark;
   say(remark, "expected ", "Registers", file.name);
-  say(remark, " use ", "Before", before);
-  say(remark, " -> ", "After", after);
+  say_change(remark, " use ", "", before.registers[vector_file], after.registers[vector_file]);
   say(remark, " of ", "Limit", file.limit);
-  if (const auto& occupancy = planner.occupancy(); occupancy && !function.makes_calls) {
-    say(remark, ", occupancy ", "WavesBefore", occupancy->waves(std::min(before, file.limit)));
-    say(remark, " -> ", "WavesAfter", occupancy->waves(std::min(after, file.limit)));
+  if (const auto& occupancy = function.occupancy; occupancy && !function.makes_calls) {
+    say_change(remark, ", occupancy ", "Waves", occupancy->waves(before.registers),
+               occupancy->waves(after.registers));
+  }
+  if (before.registers[accumulator_file] + after.registers[accumulator_file] > 0) {
+    say_change(remark, ", AGPRs ", "Accumulators", before.registers[accumulator_file],
+               after.registers[accumulator_file]);
+  }
+  if (before.scratch_bytes + after.scratch_bytes > 0) {
+    say_change(remark, ", scratch bytes ", "Scratch", before.scratch_bytes, after.scratch_bytes);
   }
   if (schedule != planner.unchanged()) {
     remark.verdict = Remark::Verdict::passed;
+  } else if (planner.doubted()) {
+    remark.verdict = Remark::Verdict::missed;
+    say(remark, "; left alone, since ", "Doubt", function.doubt);
   } else if (const auto wanted = planner.wanted()) {
     remark.verdict = Remark::Verdict::missed;
     say(remark, "; a gain takes ", "Wanted", *wanted);
+    if (after.registers[accumulator_file] > 0 && function.occupancy->unified()) {
+      say(remark, " with the AGPRs");
+    }
   }
+  if (schedule == planner.unchanged() && trials > 0) {
+    remark.verdict = Remark::Verdict::missed;
+    say(remark, "; new orders that LLVM allocated no better: ", "Trials", trials);
+  }
+  say_cycles(remark, "; estimated cycles ", planner, schedule);
   return remark;
 }
 
@@ -115,12 +158,19 @@ void write_whole(const std::filesystem::path& path, const std::string& text) {
 
 std::vector<Remark> describe(const Function& function, Planner& planner, const Schedule& schedule) {
   std::vector<Remark> remarks;
+  const Allocation allocated = outcome(function, planner, schedule);
   for (std::size_t region = 0; region < schedule.size(); ++region) {
     if (!function.regions[region].has_choice()) continue;
-    remarks.push_back(describe_region(function, planner, region, schedule[region]));
+    remarks.push_back(describe_region(function, planner, region, schedule[region], allocated));
   }
   remarks.push_back(describe_function(function, planner, schedule));
   return remarks;
+}
+
+Remark describe_cycles(Planner& planner, const Schedule& schedule) {
+  Remark remark;
+  say_cycles(remark, "estimated cycles ", planner, schedule);
+  return remark;
 }
 
 void dump_regions(const std::filesystem::path& folder, const Origin& origin,

@@ -34,6 +34,9 @@ struct Remark {
 [[nodiscard]] std::vector<Remark> describe(const Function& function, Planner& planner,
                                            const Schedule& schedule);
 
+/// The function's estimated cycles alone, which take no search and no trial.
+[[nodiscard]] Remark describe_cycles(Planner& planner, const Schedule& schedule);
+
 /// Where a function comes from.
 struct Origin {
   std::string module;

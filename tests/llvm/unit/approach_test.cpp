@@ -3,9 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <array>
 
-#include "blocks.hpp"
 #include "support.hpp"
 
 namespace minreg::plugin {
@@ -25,17 +23,17 @@ TEST(Approach, StaysValidAndWithinLimitsAndNeverMovesAway) {
   for (int trial = 0; trial < 2000; ++trial) {
     const Position length = 2 + random() % 20;
     const Function function = random_function(length, random);
-    const auto segments = segments_by_region(function.regions, function.segments)[0];
-    const Block scalars = make_block(function, function.regions[0], segments, scalar_file);
     Planner planner = planner_for(function, Goal::random, data_dependences(function));
-    const Block& vectors = planner.search(0).graph();
+    const Block& graph = planner.search(0).graph();
     const Order start = planner.search(0).random_order(trial);
-    const std::array allowances = {Allowance{&vectors, static_cast<Pressure>(random() % 10)},
-                                   Allowance{&scalars, static_cast<Pressure>(random() % 5)}};
+    std::vector<Pressure> limits(graph.class_count());
+    for (Pressure& limit : limits) limit = static_cast<Pressure>(random() % 10);
 
-    const Order order = approach_original(vectors, allowances, start);
-    for (const auto& [block, limit] : allowances) {
-      ASSERT_LE(max_pressure(*block, order), std::max(limit, max_pressure(*block, start))) << trial;
+    const Order order = approach_original(graph, limits, start);
+    for (RegisterClass one = 0; one < graph.class_count(); ++one) {
+      ASSERT_LE(max_pressure(graph, order, one),
+                std::max(limits[one], max_pressure(graph, start, one)))
+          << trial;
     }
     ASSERT_LE(inversions(order), inversions(start)) << trial;
     improved += inversions(order) < inversions(start) ? 1 : 0;

@@ -19,7 +19,8 @@ TEST(Blocks, LanesWithOneLifetimeAreOneValue) {
   const Block block =
       make_block(function, function.regions[0],
                  segments_by_region(function.regions, function.segments)[0], vector_file);
-  EXPECT_EQ(block.value_count(), 4);
+  EXPECT_EQ(block.value_count(), 5);
+  EXPECT_EQ(max_pressure(block, original_order(block), block.find_class("SGPR").value()), 1);
   EXPECT_EQ(pressure_profile(block, original_order(block)), (std::vector<Pressure>{1, 4, 3, 2}));
 }
 

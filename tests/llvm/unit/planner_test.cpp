@@ -7,14 +7,37 @@
 namespace minreg::plugin {
 namespace {
 
-TEST(Planner, EndsSpillingWithLoadsAsEarlyAsTheLimitAllows) {
-  EXPECT_EQ(planner_for(loads_then_stores(5, 3), Goal::occupancy).plan(),
-            (Schedule{{0, 1, 2, 5, 3, 6, 4, 7, 8, 9}}));
+TEST(Planner, EndsSpillingAndSpendsTheRegistersLeftOnLatency) {
+  Function function = loads_then_stores(6, 3);
+  for (Position load = 1; load <= 6; ++load) function.traits[load].latency = 20;
+  Planner planner = planner_for(function, Goal::occupancy);
+  const Order order = planner.plan()[0];
+  EXPECT_EQ(planner.search(0).peak(vector_file, order), 3);
+  // Two rounds of three loads, whose starts are two cycles apart in the second.
+  EXPECT_EQ(planner.search(0).cycles(order), 46);
+}
+
+TEST(Planner, KeepsTheTargetsOrderIfTheTrialSpillsMoreOrFails) {
+  const Function function = loads_then_stores(5, 3);
+  for (const bool fails : {false, true}) {
+    const auto allocate = [&](const Schedule& schedule) -> std::optional<Allocation> {
+      const Pressure bytes = schedule[0].empty() ? 8 : 12;
+      if (fails && !schedule[0].empty()) return std::nullopt;
+      return Allocation{{3, 0, 0}, bytes, bytes, true};
+    };
+    for (const Goal goal : {Goal::occupancy, Goal::pressure}) {
+      Planner planner = planner_for(function, goal, {}, allocate);
+      EXPECT_EQ(planner.plan(), planner.unchanged());
+      EXPECT_GT(planner.judge().trials(), 0);
+    }
+  }
 }
 
 TEST(Planner, BuildsNoGraphWhereNothingIsToBeGained) {
   const Function function = loads_then_stores(5, 5);
-  Planner planner(function, {}, [](const Region&) -> Dependences { throw Error("not needed"); });
+  Planner planner(function, {},
+                  {[](const Region&) -> Dependences { throw Error("not needed"); },
+                   [](const Schedule&) -> Allocation { throw Error("not needed"); }});
   EXPECT_EQ(planner.plan(), planner.unchanged());
 }
 

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "forecast.hpp"
 #include "planner.hpp"
 
 namespace minreg::plugin {
@@ -20,6 +21,7 @@ inline Function straight_line(Position length, Pressure vector_limit = 256,
   }
   function.regions = {{"bb0.0", 1, length + 1}};
   for (std::uint32_t slot = 0; slot < length + 2; ++slot) function.slots.push_back(slot);
+  function.traits.resize(length + 2);
   function.occupancy.emplace([](std::string_view) { return false; }, 1);
   return function;
 }
@@ -36,9 +38,22 @@ inline void add_register(Function& function, ClassNumber number, Position begin,
   add_lanes(function, lanes, begin, readers);
 }
 
-inline Planner planner_for(const Function& function, Goal goal,
-                           const Dependences& dependences = {}) {
-  return {function, {goal, {{.threads = 1}, 100}}, [=](const Region&) { return dependences; }};
+/// Stands in for LLVM: it allocates as forecast, and spills whatever passes the limit.
+inline Allocation forecast_allocation(const Function& function, const Schedule& schedule) {
+  Usage registers = forecast_usage(function, schedule);
+  const Pressure needed = registers[vector_file];
+  registers[vector_file] = std::min(needed, function.files[vector_file].limit);
+  const Pressure bytes = 4 * (needed - registers[vector_file]);
+  return {registers, bytes, bytes, bytes > 0};
+}
+
+inline Planner planner_for(const Function& function, Goal goal, Dependences dependences = {},
+                           Allocator allocate = {}) {
+  if (!allocate) allocate = std::bind_front(forecast_allocation, std::cref(function));
+  dependences.resize(function.regions[0].end - 1);
+  return {function,
+          {goal, {{.threads = 1}, 100}},
+          {[=](const Region&) { return dependences; }, allocate}};
 }
 
 /// `count` loads, and then a store of each.

@@ -1,4 +1,4 @@
-"""Draws both bounds against time for the performance page."""
+"""The plots of the benchmarks, as SVG."""
 
 import json
 import math
@@ -8,6 +8,7 @@ from statistics import mean
 
 FIRST, LAST = 0.01, 10.0
 HIGHEST = 2.0
+COLOURS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#e69f00")
 
 
 def place(seconds: float, ratio: float) -> tuple[float, float]:
@@ -22,6 +23,15 @@ def text(x: float, y: float, words: str, more: str = 'text-anchor="middle"') -> 
 def line(points: list[tuple[float, float]], colour: str, width: int = 1) -> str:
     path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     return f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
+
+
+def picture(parts: list[str]) -> str:
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 740 370" font-family="sans-serif" '
+        'font-size="13">\n<rect width="740" height="370" fill="white"/>\n'
+        + "\n".join(parts)
+        + "\n</svg>\n"
+    )
 
 
 def bounds_against_time(trace: Path, best: dict[str, int]) -> str:
@@ -49,9 +59,23 @@ def bounds_against_time(trace: Path, best: dict[str, int]) -> str:
     ]:
         parts.append(line([place(seconds, mean_at(key, seconds)) for seconds in times], colour, 2))
         parts.append(text(*place(LAST, height), name, f'text-anchor="end" fill="{colour}"'))
-    return (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 740 370" font-family="sans-serif" '
-        'font-size="13">\n<rect width="740" height="370" fill="white"/>\n'
-        + "\n".join(parts)
-        + "\n</svg>\n"
-    )
+    return picture(parts)
+
+
+def sorted_curves(title: str, curves: dict[str, list[float]]) -> str:
+    """Each list of values in rising order. The title and the names are written as they are."""
+    curves = {name: sorted(values) for name, values in curves.items() if values}
+    reach = max([0.1, *(abs(value) for values in curves.values() for value in values)])
+
+    def point(share: float, value: float) -> tuple[float, float]:
+        return 60 + 640 * share, 190 - 140 * value / reach
+
+    parts = [text(380, 28, title), text(380, 355, "kernels, sorted")]
+    for value in (-reach, 0, reach):
+        parts.append(line([point(0, value), point(1, value)], "#dddddd"))
+        parts.append(text(35, point(0, value)[1] + 4, f"{value:.2f}"))
+    for row, ((name, values), colour) in enumerate(zip(curves.items(), COLOURS, strict=False)):
+        steps = [(rank + end, value) for rank, value in enumerate(values) for end in (0, 1)]
+        parts.append(line([point(rank / len(values), value) for rank, value in steps], colour, 2))
+        parts.append(text(70, 70 + 18 * row, name, f'fill="{colour}"'))
+    return picture(parts)
