@@ -22,6 +22,10 @@ constexpr std::array<Pressure, 7> margins = {0, 1, 2, 3, 4, 6, 8};
 constexpr int max_attempts = 8;
 constexpr int max_hasty_attempts = 3;
 
+/// Where the pressure fits and only the waste does not, a short function gets a longer search.
+constexpr std::size_t longest_for_second_search = 2500;
+constexpr std::uint64_t second_effort_factor = 4;
+
 /// Repacking seldom saves more registers than this.
 constexpr Pressure repacking_reach = 4;
 
@@ -161,6 +165,15 @@ std::optional<Fitter::Candidate> Fitter::fit_beside(Pressure accumulator_budget,
   Candidate best;
   tighten(best, lanes_, limits, room);
   if (forecast_ && !fits(best, room)) tighten(best, tuples(), limits, room);
+  if (forecast_ && !fits(best, room) && function_.slots.size() <= longest_for_second_search) {
+    SearchSettings longer = settings_;
+    longer.effort *= second_effort_factor;
+    for (FunctionSearch* search : {&lanes_, &tuples()}) {
+      if (fits(best, room)) break;
+      search->solve(longer, pressure(best.schedule)[vector_file] - excess(best.usage, room));
+      tighten(best, *search, limits, room);
+    }
+  }
   repack_near_miss(best, room);
   return fits(best, room) ? std::optional(std::move(best)) : std::nullopt;
 }

@@ -14,6 +14,9 @@ namespace {
 /// Small regions are given the work of one this long, since starting a search has its price.
 constexpr std::uint64_t shortest_region = 256;
 
+/// The list scheduler and a short search find nearly all the cycles that a long one would.
+constexpr std::uint64_t cycles_effort_divisor = 6;
+
 std::uint64_t work_limit(std::uint64_t effort, std::uint64_t instructions) {
   const std::uint64_t length = std::max(instructions, shortest_region);
   return std::min(effort, std::numeric_limits<std::int64_t>::max() / length) * length;
@@ -108,6 +111,7 @@ Order RegionSearch::order_within(const SearchSettings& settings, Limits limits, 
     const bool is_strict = file == file_ || (function_->occupancy && file == accumulator_file);
     if (!is_strict) limits[file] = std::max(limits[file], peaks_[file]);
   }
+  if (std::ranges::min(limits) < 0) return {};
   Limits wished = limits;
   limits[file_] = std::max(limits[file_], best_peak_);
   if (region_->pinned || !file_past(limits, {})) return {};
@@ -126,7 +130,9 @@ Order RegionSearch::order_within(const SearchSettings& settings, Limits limits, 
   if (style == Style::fewest_cycles) {
     options.target.reset();
     options.minimize = Objective::cycles;
-    order = improve(order, options, settings.effort, limits).order;
+    // These earn their work only on the way to a proof.
+    options.disabled = {"gecode", "in-flight-bound"};
+    order = improve(order, options, settings.effort / cycles_effort_divisor, limits).order;
   }
   return order;
 }

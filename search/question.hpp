@@ -28,6 +28,8 @@ struct Question {
   Limits limits;
   bool timed;
   Techniques techniques;
+  /// The solve's work limit, by which a step that cannot be resumed sizes itself.
+  Ticks work = unlimited_ticks;
 };
 
 /// A fixed number of sets of instructions, as bits.

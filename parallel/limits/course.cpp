@@ -170,7 +170,7 @@ Course::Stage Course::fewest_cycles(const Limits& limits, Stage start, std::opti
     return Scoreboard::Cost{excess(block_, limits, order) > 0 ? no_deadline
                                                               : cycle_count(block_, order)};
   });
-  const Question question{block_, limits, true, plan_.techniques};
+  const Question question{block_, limits, true, plan_.techniques, plan_.work_limit};
   const Dependences dependences(block_);
   start_from(board, start);
   board.post("latency-bound", quick_cycle_bound(question, dependences));

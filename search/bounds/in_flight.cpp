@@ -23,7 +23,7 @@ constexpr InFlight::Set only(std::size_t number) { return InFlight::Set{1} << nu
 }  // namespace
 
 InFlight::InFlight(const Question& question)
-    : numbers_(question.block.instruction_count(), not_slow) {
+    : numbers_(question.block.instruction_count(), not_slow), most_work_(question.work / 8) {
   const Block& block = question.block;
   if (!question.timed || !question.techniques.has(Technique::in_flight_bound)) return;
   const Dependences edges(block);
@@ -153,10 +153,10 @@ InFlight::Outlook InFlight::outlook(Set issued, Set unread, Budget& budget) {
   budget.spend(4);
   if (const auto found = known_.find({issued, unread}); found != known_.end()) return found->second;
   if (most_at_once_ == 0) {
-    allowance_ = ticks_for_the_count;
+    allowance_ = std::min(ticks_for_the_count, most_work_);
     find_most_at_once(0, 0, budget);
     most_at_once_ = allowance_ == 0 ? static_cast<int>(slow_.size()) : std::max(most_at_once_, 1);
-    allowance_ = ticks_for_batches;
+    allowance_ = std::min(ticks_for_batches, most_work_);
   }
   const int more_at_once = std::max(most_at_once_ - std::popcount(unread), 0);
   const int left = std::max(std::popcount(all_ & ~issued) - more_at_once, 0);

@@ -62,6 +62,7 @@ class InFlight {
   std::vector<int> holds_;
   /// 0 until it is known.
   int most_at_once_ = 0;
+  Ticks most_work_;
   Ticks allowance_ = 0;
   std::map<std::pair<Set, Set>, Outlook> known_;
 };
