@@ -18,8 +18,9 @@ def kernels(*flags, cpu="gfx1030"):
 
 
 def sized(names):
+    """Sizes in VGPRs, which are the main class."""
     pairs = (word.partition(":") for word in names.replace(",", " ").split())
-    return {name: int(size or 1) for name, _, size in pairs}
+    return {name: 0 if "@" in size else int(size or 1) for name, _, size in pairs}
 
 
 def live_totals(listing):
@@ -33,7 +34,8 @@ def live_totals(listing):
         elif keyword == "out":
             live |= set(sized(rest))
         else:
-            results, _, operation = re.sub(r"^\S+: | (after|scratch) .*", "", line).rpartition("=")
+            bare = re.sub(r"^\S+: | (after|scratch|latency) .*", "", line)
+            results, _, operation = bare.rpartition("=")
             sizes |= sized(results)
             steps.append((set(sized(results)), set(list(sized(operation))[1:])))
     totals = [sum(sizes[value] for value in live)]
@@ -80,11 +82,9 @@ class Model(unittest.TestCase):
 
     def test_forecast_matches_the_allocation(self):
         expected = r"(\S+): expected VGPR use \d+ -> (\d+) of (\d+), occupancy \d+ -> (\d+)"
-        # Where XNACK may be on, a later pass lengthens the live ranges of adjacent loads' addresses.
-        no_clauses = "-amdgpu-max-memory-clause=1"
         for cpu in (*CPUS, "gfx900", "gfx1010"):
             for goal in (PRESSURE, RANDOM):
-                result = llc("kernels.cl", *MINREG, goal, REMARKS, no_clauses, cpu=cpu)
+                result = llc("kernels.cl", *MINREG, goal, REMARKS, cpu=cpu)
                 code = functions(result.stdout)
                 forecasts = [row for row in re.findall(expected, result.stderr) if row[0] in code]
                 self.assertEqual(len(forecasts), len(code))
@@ -111,6 +111,15 @@ class Goals(unittest.TestCase):
             loads_before_first_wait(ours["tied_chains"]),
             2 * loads_before_first_wait(lowest["tied_chains"]),
         )
+
+    def test_occupancy_takes_fewer_cycles_than_the_lowest_pressure(self):
+        def cycles(*flags):
+            remarks = llc("kernels.cl", *MINREG, "-pass-remarks-analysis=minreg-cycles", *flags)
+            found = re.search(r"tied_chains: estimated cycles (\d+) -> (\d+)", remarks.stderr)
+            return int(found[2]) / int(found[1])
+
+        self.assertLess(cycles(), 1.1)
+        self.assertGreater(cycles(PRESSURE), 2)
 
     def test_occupancy_ends_spilling(self):
         self.assertGreater(figure(kernels()["cramped_blur"], "ScratchSize"), 0)

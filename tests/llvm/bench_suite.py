@@ -26,12 +26,14 @@ class Kernels(unittest.TestCase):
                 SCRIPT,
                 folder,
                 *flags,
+                f"--plot={Path(folder, 'cycles.svg')}",
                 "--schedulers",
                 "guarded",
                 "occupancy",
             ]
             result = subprocess.run(command, capture_output=True, text=True, check=False)
             rows = list(csv.DictReader(table.read_text().splitlines()))
+            self.assertIn(">occupancy<", Path(folder, "cycles.svg").read_text())
         self.assertEqual(result.returncode, 1)
         self.assertIn("bad.ll: left out", result.stderr)
         self.assertRegex(result.stdout, r"`occupancy` \| 0\.\d+ \| [1-9] \| 0 \|")

@@ -42,6 +42,13 @@ class Flags(unittest.TestCase):
             llc("kernels.cl", *MINREG, f"-pass-remarks-output={record.name}")
             self.assertRegex(record.read(), r"- LowerBound: +'\d+'")
 
+    def test_dumps_have_classes_and_latencies(self):
+        with tempfile.TemporaryDirectory() as folder:
+            llc("kernels.cl", *MINREG, f"-minreg-dump={folder}")
+            text = next(Path(folder).glob("*.light.*")).read_text()
+        self.assertRegex(text, r":2@SGPR = S_LOAD\w+ \S+ latency 20\n")
+        self.assertRegex(text, r"\nv\d+ = GLOBAL_LOAD.* latency 320\n")
+
     def test_awkward_names_get_files_of_their_own(self):
         source = ir("pixel_shader.ll", "gfx1030")
         with tempfile.TemporaryDirectory() as folder:
