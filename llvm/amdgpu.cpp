@@ -51,15 +51,16 @@ bool may_replay_loads(const llvm::MachineFunction& function) {
 Pressure claimed_scalars(const llvm::MachineFunction& function) {
   const llvm::TargetRegisterInfo& info = *function.getSubtarget().getRegisterInfo();
   bool vcc = false;
-  bool flat_scratch = !TargetInfo(function)["flatScratchInit"].empty();
+  bool flat_scratch = false;
+  const bool initialised = !TargetInfo(function)["flatScratchInit"].empty();
   for (const llvm::MCPhysReg special : *class_named(info, "SReg_64")) {
     const llvm::StringRef name = info.getName(special);
     if (name == "VCC") vcc = function.getRegInfo().isPhysRegUsed(special, true);
     if (name != "FLAT_SCR") continue;
-    // Every flat instruction names it, which does not count.
+    // Every flat instruction names it, which counts only where it is initialised.
     for (const llvm::MCPhysReg part : info.subregs_inclusive(special)) {
       for (const llvm::MachineOperand& operand : function.getRegInfo().reg_nodbg_operands(part)) {
-        flat_scratch |= !operand.isImplicit() || operand.getParent()->isInlineAsm();
+        flat_scratch |= initialised || !operand.isImplicit() || operand.getParent()->isInlineAsm();
       }
     }
   }
