@@ -68,7 +68,9 @@ def read_allocations(assembly: str, remarks: str) -> dict[str, Allocation]:
         figures = dict(re.findall(r"^; (\w+): (\d+)$", info, re.MULTILINE))
         keys = ("NumVgprs", "ScratchSize", "Occupancy")
         if all(key in figures for key in keys):
-            allocations[name] = Allocation(*(int(figures[key]) for key in keys), *cycles.get(name, ()))
+            allocations[name] = Allocation(
+                *(int(figures[key]) for key in keys), *cycles.get(name, ())
+            )
     return allocations
 
 
@@ -81,7 +83,9 @@ def compile_file(path: Path, command: list[str]) -> Run:
     source = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
     start = children_seconds()
     llc = subprocess.run(command, input=source, capture_output=True, check=True)
-    allocations = read_allocations(*(text.decode(errors="replace") for text in (llc.stdout, llc.stderr)))
+    allocations = read_allocations(
+        *(text.decode(errors="replace") for text in (llc.stdout, llc.stderr))
+    )
     file = path.name.removesuffix(".xz")
     return Run({(file, name): a for name, a in allocations.items()}, children_seconds() - start)
 
@@ -168,7 +172,11 @@ def main() -> int:
         sys.exit(f"{arguments.plugin}: no such file; scripts/build-llvm builds it")
     suffixes = (".ll", ".bc", ".ll.xz")
     files = sorted(path for path in arguments.folder.iterdir() if path.name.endswith(suffixes))
-    plugin = [f"-load={arguments.plugin.resolve()}", "-pass-remarks-analysis=minreg-cycles", *shlex.split(arguments.flags)]
+    plugin = [
+        f"-load={arguments.plugin.resolve()}",
+        "-pass-remarks-analysis=minreg-cycles",
+        *shlex.split(arguments.flags),
+    ]
     commands = {
         name: [
             arguments.llc,

@@ -18,8 +18,8 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
-from plots import bounds_against_time
 from performance_runs import Line, Run, Runner
+from plots import bounds_against_time
 
 ROOT = Path(__file__).resolve().parent.parent
 HEURISTICS = ["su", "su-reduce", "su-adjust", "cluster", "cluster-adjust", "guarded"]

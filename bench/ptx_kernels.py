@@ -36,11 +36,22 @@ def main() -> None:
                     kernels.append(row)
                     changes = [f"{key} {row['original_' + key]} -> {row[key]}" for key in FIGURES]
                     pressure = f"pressure {row['original_pressure']} -> {row['max_pressure']}"
-                    print(row["name"][:40], pressure, *changes, f"{seconds[-1]:.1f} s", sep="\t", flush=True)
-    before, after = (sum(row[f"{when}spill_store_bytes"] for row in kernels) for when in ("original_", ""))
+                    print(
+                        row["name"][:40],
+                        pressure,
+                        *changes,
+                        f"{seconds[-1]:.1f} s",
+                        sep="\t",
+                        flush=True,
+                    )
+    before, after = (
+        sum(row[f"{when}spill_store_bytes"] for row in kernels) for when in ("original_", "")
+    )
     gains = [row["warps"] - row["original_warps"] for row in kernels]
     print(f"spill stores {before} -> {after} bytes")
-    print(f"occupancy up on {sum(g > 0 for g in gains)}, down on {sum(g < 0 for g in gains)} of {len(gains)}")
+    print(
+        f"occupancy up on {sum(g > 0 for g in gains)}, down on {sum(g < 0 for g in gains)} of {len(gains)}"
+    )
     print(f"median {statistics.median(seconds):.2f} s, longest {max(seconds):.1f} s")
 
 

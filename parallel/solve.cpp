@@ -79,9 +79,8 @@ class Solve {
   [[nodiscard]] std::span<const Stage> stages() const {
     using S = Solve;
     static constexpr std::array small_search{
-        &S::reduce_lightly, &S::greedy,       &S::compare_starts, &S::sweep,
-        &S::opening,        &S::reduce_fully, &S::greedy,         &S::sweep,
-        &S::opening,        &S::portfolio};
+        &S::reduce_lightly, &S::greedy, &S::compare_starts, &S::sweep,   &S::opening,
+        &S::reduce_fully,   &S::greedy, &S::sweep,          &S::opening, &S::portfolio};
     static constexpr std::array large_search{&S::cluster,        &S::reduce_fully, &S::greedy,
                                              &S::compare_starts, &S::sweep,        &S::opening,
                                              &S::portfolio};

@@ -89,4 +89,12 @@ def solve(
 def tradeoff(
     listing: Listing, options: Options, on_main_thread: bool, /
 ) -> tuple[list[_Fields], bool, float, str]: ...
-def reorder_ptx(text: bytes, ptxas: str, flags: list[str], effort: float, options: Options, on_main_thread: bool, /) -> tuple[bytes, str]: ...
+def reorder_ptx(
+    text: bytes,
+    ptxas: str,
+    flags: list[str],
+    effort: float,
+    options: Options,
+    on_main_thread: bool,
+    /,
+) -> tuple[bytes, str]: ...

@@ -39,8 +39,8 @@ def _solve_batch(
 ) -> list["_core._Fields"]:
     """Runs on a worker. The blocks do not travel back, as the caller still has them."""
     native = native_options(options)
-    with native_call(stop) as stop:
-        native.stop_with(stop)
+    with native_call(stop) as in_force:
+        native.stop_with(in_force)
         return [_core.solve(block._listing, native, None, on_main_thread()) for _, block in batch]
 
 

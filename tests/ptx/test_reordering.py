@@ -63,7 +63,9 @@ def test_the_interpreter_notices_a_store_that_passes_an_aliasing_load():
     start = ["ld.param.u64 %rd0, [a];", "ld.param.u64 %rd1, [b];"]
     load, store = "ld.global.u32 %r0, [%rd0+4];", "st.global.u32 [%rd1], 7;"
     end = "st.global.u32 [%rd0+64], %r0;"
-    one, other = (behaviour(module([*start, *pair, end])) for pair in ([load, store], [store, load]))
+    one, other = (
+        behaviour(module([*start, *pair, end])) for pair in ([load, store], [store, load])
+    )
     assert [a == b for a, b in zip(one, other, strict=True)] == [True, False, True, True]
 
 

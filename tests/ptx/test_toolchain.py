@@ -38,7 +38,9 @@ def spilling(tmp_path_factory):
 
 def test_the_report_is_what_ptxas_makes_of_the_output(spilling):
     [row] = parsed(minreg("ptx", spilling, "-o", "new.ptx", "--json").stdout)
-    before, after = (call("ptxas", "-v", "-arch=sm_80", one).stderr for one in (spilling, "new.ptx"))
+    before, after = (
+        call("ptxas", "-v", "-arch=sm_80", one).stderr for one in (spilling, "new.ptx")
+    )
     assert spills(before) == [row["original_spill_store_bytes"]] != [0]
     assert spills(after) == [row["spill_store_bytes"]] == [0]
     assert f"Used {row['registers']} registers" in after
