@@ -79,9 +79,10 @@ std::string result_summary(const Result& result, const Options& options) {
                        change_text(score.before, score.after) +
                            (result.found_by == "original" ? ", the original order"
                                                           : ", found by " + result.found_by));
-  text += summary_line("bound", fmt::format("{}, {}", score.bound,
-                                            score.proved ? "proved optimal by " + result.proved_by
-                                                         : "not proved optimal"));
+  const std::string verdict = score.proved             ? "proved optimal by " + result.proved_by
+                              : is_over_limits(result) ? "but the order passes a limit"
+                                                       : "not proved optimal";
+  text += summary_line("bound", fmt::format("{}, {}", score.bound, verdict));
   text += other_figures(result);
   if (options.target) text += summary_line("target", target_text(score, *options.target));
   if (result.skipped) {

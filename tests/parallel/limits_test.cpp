@@ -74,9 +74,7 @@ void expect_true_result(const Case& known, const Options& options, bool exact) {
 }
 
 TEST(UnderLimits, EveryAlgorithmWithAnyTechniquesIsTrue) {
-  const std::uint64_t seeds =
-      std::getenv("MINREG_SEEDS") ? std::stoul(std::getenv("MINREG_SEEDS")) : 300;
-  for (std::uint64_t seed = 0; seed < seeds && !HasFailure(); ++seed) {
+  for (std::uint64_t seed = 0; seed < 300 && !HasFailure(); ++seed) {
     const Case known(seed, 8 - seed % 8 * (seed % 4 / 3));
     Random random(seed);
     for (const Choice& algorithm : algorithms()) {
