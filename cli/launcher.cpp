@@ -58,9 +58,7 @@ bool takes_prefix(const std::string& nvcc) {
 int launch_nvcc(Command command) {
   // CMake puts the compiler's path after its launcher.
   if (command.size() > 1 && base_name(command[1]) == "nvcc" &&
-      ::access(command[1].c_str(), X_OK) == 0) {
-    command.erase(command.begin());
-  } else if (command.size() > 1 && command[1] == "nvcc") {
+      (command[1] == "nvcc" || ::access(command[1].c_str(), X_OK) == 0)) {
     command.erase(command.begin());
   }
   if (command.front() == "nvcc") {

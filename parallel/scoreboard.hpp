@@ -15,6 +15,7 @@ class Scoreboard {
     std::int64_t value = 0;
     Pressure excess = 0;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the generated code
     auto operator<=>(const Cost&) const = default;
   };
   /// Throws Error for an order that is no schedule.

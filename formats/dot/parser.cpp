@@ -232,7 +232,10 @@ class GraphParser {
       if (ends[index].subgraph) {
         gather(graph_.subgraphs[*ends[index].subgraph], mentions);
         std::ranges::sort(mentions, {}, &Mention::node);
-        mentions.erase(std::ranges::unique(mentions, {}, &Mention::node).begin(), mentions.end());
+        const auto same = [](const Mention& one, const Mention& other) {
+          return one.node == other.node;
+        };
+        mentions.erase(std::unique(mentions.begin(), mentions.end(), same), mentions.end());
       }
       if (index > 0) count += ends[index - 1].mentions.size() * mentions.size();
       if (count > max_references) {

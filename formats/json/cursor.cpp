@@ -85,7 +85,7 @@ std::string JsonCursor::any_value(std::size_t depth) {
     input_.fail(line(), fmt::format("a value nests over {} levels", deepest_value));
   if (peek() == '"') return depth == 0 ? '"' + string("") : '\'' + string("") + '\'';
   if (peek() != '[' && peek() != '{') {
-    const std::string word = bare_word();
+    std::string word = bare_word();
     if (word == "true" || word == "false" || word == "null") {
       return word == "true" ? "True" : word == "false" ? "False" : "None";
     }

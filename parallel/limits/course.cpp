@@ -163,8 +163,8 @@ void Course::meet_other_limits(Lowest& lowest, const Limits& limits, std::option
   }
 }
 
-Course::Stage Course::fewest_cycles(const Limits& limits, Stage start, std::optional<Cycles> enough,
-                                    double share) {
+Course::Stage Course::fewest_cycles(const Limits& limits, const Stage& start,
+                                    std::optional<Cycles> enough, double share) {
   const Options options = reporting(enough, true);
   Scoreboard board(block_, options, [&](const Order& order) {
     return Scoreboard::Cost{excess(block_, limits, order) > 0 ? no_deadline

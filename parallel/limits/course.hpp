@@ -30,8 +30,8 @@ class Course {
   [[nodiscard]] Lowest lowest_pressure(const Limits& limits, std::optional<Pressure> enough,
                                        double share);
   /// From an order within the limits. A share of 0 runs the list scheduler alone.
-  [[nodiscard]] Stage fewest_cycles(const Limits& limits, Stage start, std::optional<Cycles> enough,
-                                    double share);
+  [[nodiscard]] Stage fewest_cycles(const Limits& limits, const Stage& start,
+                                    std::optional<Cycles> enough, double share);
   /// The order as it is, with a bound on cycles that holds under any limits.
   [[nodiscard]] Stage unsearched(const Lowest& lowest) const;
 

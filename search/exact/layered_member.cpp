@@ -44,6 +44,7 @@ class LayeredMember final : public Member {
     Cycles lateness;
     std::uint32_t entry;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the generated code
     auto operator<=>(const Ranked&) const = default;
   };
 
