@@ -34,8 +34,8 @@ class Suspect {
     // Names may hold operators themselves, as in -a[0] and sqrt(a[0]).
     const std::string_view inner = opcode.substr(opcode.find('(') + 1);
     for (const std::string_view name : {opcode.substr(1), inner.substr(0, inner.rfind(')'))}) {
-      const bool whole = name.size() < opcode.size() &&
-                         operators.find(*(name.data() - 1)) != std::string_view::npos;
+      const auto start = static_cast<std::size_t>(name.data() - opcode.data());
+      const bool whole = start > 0 && operators.find(opcode[start - 1]) != std::string_view::npos;
       if (whole && is_lost(name)) return name;
     }
     return lost_term(opcode);

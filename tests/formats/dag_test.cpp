@@ -139,7 +139,8 @@ TEST(Dag, RefusesWhatWouldChangeTheProblem) {
 TEST(Dag, StillReadsWhatOnlyLooksSuspect) {
   for (const std::string text :
        {"load = load\nx = load\ny = load.f32\n", "in tuple\nx = get-tuple-element\n",
-        "in a\nb = sqrt(a) a\n", "in mul\nx = mul mul\n", "in a\nio: OUT a\n"}) {
+        "in a\nb = sqrt(a) a\n", "in mul\nx = mul mul\n", "in a\nio: OUT a\n",
+        "x = a_long_opcode_with_no_opening)\n"}) {
     EXPECT_EQ(tidy(text), "block t\n" + text);
   }
   EXPECT_EQ(read_text("in a\n//x = op\nc = // a, //x").at(0).statement(1).operands.size(), 2U);
