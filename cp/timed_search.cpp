@@ -21,29 +21,31 @@ namespace {
 struct Chooser {
   struct Move {
     Order placed;
-    bool filling;
+    bool filling = false;
   };
 
   std::vector<Move> moves_after(const Order& prefix, bool filling) {
     Budget spare;
     Budget& budget = problem->meter.budget_or(spare);
     TimedMoves::State state = *moves.start();
-    for (const Instruction one : prefix) moves.advance(state, one);
+    for (const Instruction one : prefix) moves.advance(state, {one});
     state.filling = filling;
     budget.spend(10 + 2 * prefix.size());
     if (seen.bytes() > memory) seen = Frontier(moves.for_dominance());
-    if (moves.for_dominance() != nullptr && !seen.add(state, 0, 0)) return {};
-    std::vector<std::tuple<Cycles, std::size_t, Instruction, bool>> ranked;
-    moves.for_each_move(state, budget, [&](const TimedMoves::State& next, Instruction move) {
+    if (moves.for_dominance() != nullptr && !seen.add(state, {})) return {};
+    using Ranked = std::pair<std::pair<Cycles, std::size_t>, TimedMoves::Move>;
+    std::vector<Ranked> ranked;
+    moves.for_each_move(state, budget, [&](const TimedMoves::State& next, TimedMoves::Move move) {
       const Cycles bound = moves.bound().least_cycles(next, budget);
       if (bound <= deadline)
-        ranked.emplace_back(bound, move == no_instruction ? 0 : ranks[move], move, next.filling);
+        ranked.push_back({{bound, move.last == no_instruction ? 0 : ranks[move.last]}, move});
     });
-    std::ranges::sort(ranked);
-    std::vector<Move> all;
-    for (const auto& [bound, rank, move, fills] : ranked) {
+    std::ranges::stable_sort(ranked, {}, &Ranked::first);
+    std::vector<Move> all(ranked.size());
+    for (std::size_t index = 0; index < all.size(); ++index) {
       TimedMoves::State next = state;
-      moves.advance(next, move, &all.emplace_back(Move{{}, fills}).placed);
+      moves.advance(next, ranked[index].second, &all[index].placed);
+      all[index].filling = next.filling;
     }
     return all;
   }

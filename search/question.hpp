@@ -32,6 +32,14 @@ struct Question {
   Ticks work = unlimited_ticks;
 };
 
+/// Without a flag for the processor, std::popcount is a call into a library.
+[[nodiscard]] constexpr int count_bits(std::uint64_t word) {
+  word -= (word >> 1U) & 0x5555555555555555U;
+  word = (word & 0x3333333333333333U) + ((word >> 2U) & 0x3333333333333333U);
+  return static_cast<int>((((word + (word >> 4U)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U) >>
+                          56U);
+}
+
 /// A fixed number of sets of instructions, as bits.
 class BitRows {
  public:

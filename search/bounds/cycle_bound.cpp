@@ -11,6 +11,8 @@
 namespace minreg {
 namespace {
 
+constexpr Ticks most_ticks_for_orders = 400'000;
+
 Cycles in_turn(std::vector<Cycles>& tails) {
   std::ranges::sort(tails, std::greater<>());
   Cycles end = 0;
@@ -87,6 +89,8 @@ CycleBound::CycleBound(const Question& question)
   for (const Instruction one : by_tail_) longest = std::max(longest, question.latency(one));
   for (const Instruction one : by_tail_) {
     if (question.latency(one) > 1 + longest / 2) slow_.push_back(one);
+    if (!slow_.empty())
+      least_slow_latency_ = std::min(least_slow_latency_, question.latency(slow_.back()));
   }
 }
 
@@ -95,6 +99,16 @@ Cycles CycleBound::release(const TimedPrefix& prefix, Instruction one) const {
     if (BitRows::holds(readers_[producer], one)) return arrival;
   }
   return prefix.now;
+}
+
+Cycles CycleBound::not_waiting(const TimedPrefix& prefix) const {
+  auto count = static_cast<Cycles>(tails_.size());
+  for (std::size_t word = 0; word < prefix.placed.size(); ++word) {
+    std::uint64_t others = prefix.placed[word];
+    for (const auto& [producer, arrival] : prefix.flights) others |= waiting_[producer][word];
+    count -= count_bits(others);
+  }
+  return count;
 }
 
 void CycleBound::issue(TimedPrefix& prefix, Instruction one, Cycles cycle) const {
@@ -133,14 +147,15 @@ Cycles CycleBound::by_windows(const TimedPrefix& prefix, Budget& budget) {
     const int windows = in_flight_.outlook(done, unread, budget).windows;
     return windows == 0 ? 0 : moment + (windows - 1) * in_flight_.window() + last_tail;
   };
-  Cycles least = from(prefix.now + in_flight_.window(), 0);
+  const Cycles window_end = prefix.next_slow_issue() + in_flight_.window();
+  Cycles least = from(window_end, 0);
   InFlight::Set unread = 0;
   for (const auto& [producer, arrival] : prefix.flights) {
     const std::size_t number = in_flight_.number_of(producer);
     if (number == InFlight::not_slow) continue;
     unread |= InFlight::Set{1} << number;
     // What issues from now on must still be unread at that moment.
-    least = std::max(least, from(std::min(arrival, prefix.now + in_flight_.window()), unread));
+    least = std::max(least, from(std::min(arrival, window_end), unread));
   }
   return least;
 }
@@ -151,7 +166,9 @@ Cycles CycleBound::by_slow_issues(const TimedPrefix& prefix, Budget& budget) {
   needed_ = prefix.placed;
   std::ranges::fill(blocked_, 0);
   Cycles least = 0;
+  const Cycles soonest = prefix.next_slow_issue();
   Cycles first_arrival = no_deadline;
+  Cycles turn = 0;
   for (const Instruction one : slow_) {
     if (prefix.holds(one)) continue;
     needed_[one / 64] |= std::uint64_t{1} << (one % 64);
@@ -159,15 +176,79 @@ Cycles CycleBound::by_slow_issues(const TimedPrefix& prefix, Budget& budget) {
     Cycles own = 0;
     Cycles waiting = 0;
     for (std::size_t word = 0; word < needed_.size(); ++word) {
-      all += std::popcount(needed_[word] |= ancestors_[one][word]);
-      own += std::popcount(ancestors_[one][word] & ~prefix.placed[word]);
-      waiting += std::popcount(blocked_[word] |= waiting_[one][word]);
+      all += count_bits(needed_[word] |= ancestors_[one][word]);
+      own += count_bits(ancestors_[one][word] & ~prefix.placed[word]);
+      waiting += count_bits(blocked_[word] |= waiting_[one][word]);
     }
-    first_arrival = std::min(first_arrival, prefix.now + own + question_.latency(one));
-    least = std::max({least, prefix.now + all - 1 + tails_[one], first_arrival + waiting});
+    first_arrival =
+        std::min(first_arrival, std::max(prefix.now + own, soonest) + question_.latency(one));
+    const Cycles last_issue = std::max(prefix.now + all - 1, soonest + turn++);
+    least = std::max({least, last_issue + tails_[one], first_arrival + waiting});
     budget.spend(needed_.size());
   }
   return least;
+}
+
+// The slow instructions issue in some order. Each comes after all that it and the earlier ones
+// need, and whatever waits for it or a later one is still to do when its result arrives. So the
+// best order by these terms bounds every schedule.
+void CycleBound::tabulate_issue_orders(Budget& budget) {
+  const std::size_t affordable = std::min<Ticks>(question_.work / 8, most_ticks_for_orders);
+  const std::size_t ticks_each = 8 + tails_.size() / 4;
+  const std::size_t count =
+      std::min<std::size_t>(slow_.size(), std::bit_width(affordable / ticks_each / 2));
+  ordered_.assign(slow_.end() - static_cast<std::ptrdiff_t>(count), slow_.end());
+  const std::size_t all = (std::size_t{1} << count) - 1;
+  BitRows needs(all + 1, tails_.size());
+  BitRows waits = needs;
+  std::vector<Cycles> steps(all + 1);
+  std::vector<Cycles> latencies(all + 1, no_deadline);
+  for (std::size_t set = 1; set <= all; ++set) {
+    const Instruction one = ordered_[static_cast<std::size_t>(std::countr_zero(set))];
+    const std::size_t others = set & (set - 1);
+    needs.add(set, one);
+    for (const BitRows::Row row : {needs[others], ancestors_[one]}) needs.add_all(set, row);
+    for (const BitRows::Row row : {waits[others], waiting_[one]}) waits.add_all(set, row);
+    for (const std::uint64_t word : needs[set]) steps[set] += count_bits(word);
+    latencies[set] = std::min(latencies[others], question_.latency(one));
+  }
+  before_ordered_.assign(needs[all].begin(), needs[all].end());
+  by_issued_.assign(all + 1, 0);
+  for (std::size_t issued = all; issued-- > 0;) {
+    const Cycles rest = latencies[all ^ issued] + in_turn_of(waits[all ^ issued], 0, budget);
+    by_issued_[issued] = no_deadline;
+    for (std::size_t number = 0; number < count; ++number) {
+      const std::size_t next = issued | std::size_t{1} << number;
+      if (next == issued) continue;
+      const Cycles end = steps[next] - 1 + std::max(rest, tails_[ordered_[number]]);
+      by_issued_[issued] = std::min(by_issued_[issued], std::max(end, by_issued_[next]));
+    }
+  }
+  budget.spend(ticks_each << count);
+}
+
+Cycles CycleBound::in_turn_of(BitRows::Row row, Cycles end, Budget& budget) const {
+  Cycles count = 0;
+  for (const std::uint64_t word : row) count += count_bits(word);
+  Ticks looks = 0;
+  for (Cycles turn = 0; const Instruction one : by_tail_) {
+    if (turn == count || count - 1 + tails_[one] <= end) break;
+    if (BitRows::holds(row, one)) end = std::max(end, turn++ + tails_[one]);
+    ++looks;
+  }
+  budget.spend(1 + looks / 8);
+  return end;
+}
+
+Cycles CycleBound::by_issue_order(const TimedPrefix& prefix, Budget& budget) {
+  if (by_issued_.empty()) tabulate_issue_orders(budget);
+  std::size_t issued = 0;
+  for (unsigned number = 0; const Instruction one : ordered_)
+    issued |= static_cast<std::size_t>(prefix.holds(one)) << number++;
+  Cycles lost = prefix.now;
+  for (std::size_t word = 0; word < before_ordered_.size(); ++word)
+    lost -= count_bits(prefix.placed[word] & before_ordered_[word]);
+  return lost + by_issued_[issued];
 }
 
 Cycles CycleBound::least_cycles(const TimedPrefix& prefix, Budget& budget) {
@@ -176,14 +257,14 @@ Cycles CycleBound::least_cycles(const TimedPrefix& prefix, Budget& budget) {
   if (!question_.timed) return least;
   least = std::max(least, by_windows(prefix, budget));
   if (!question_.techniques.has(Technique::stall_bound)) return least;
-  least = std::max(least, by_slow_issues(prefix, budget));
-  std::ranges::fill(blocked_, 0);
+  least = std::max({least, by_issue_order(prefix, budget), by_slow_issues(prefix, budget)});
+  // What waits for the slow instructions to come waits for longer than any flight lasts.
+  if (!prefix.flights.empty() && prefix.flights.front().arrival > prefix.now + least_slow_latency_)
+    std::ranges::fill(blocked_, 0);
   for (const auto& [producer, arrival] : prefix.flights) {
-    Cycles count = 0;
-    for (std::size_t word = 0; word < blocked_.size(); ++word) {
-      count += std::popcount(blocked_[word] |= waiting_[producer][word]);
-    }
-    least = std::max(least, arrival + std::max(count, rests_[producer]));
+    for (std::size_t word = 0; word < blocked_.size(); ++word)
+      blocked_[word] |= waiting_[producer][word];
+    least = arrival + in_turn_of(blocked_, least - arrival, budget);
   }
   Cycles turn = prefix.now;
   for (const Instruction one : by_tail_) {

@@ -16,6 +16,8 @@ struct TimedPrefix {
 
   [[nodiscard]] bool holds(Instruction one) const { return BitRows::holds(placed, one); }
 
+  [[nodiscard]] Cycles next_slow_issue() const { return filling ? flights.back().arrival : now; }
+
   std::vector<std::uint64_t> placed;
   std::uint32_t size = 0;
   /// The next instruction can issue no sooner.
@@ -24,6 +26,8 @@ struct TimedPrefix {
   Cycles end = 0;
   /// The latest arrival first.
   std::vector<Flight> flights{};
+  /// A stall is being filled: no latency above 1 starts before the next arrival.
+  bool filling = false;
 };
 
 /// The least cycles that a prefix can end in. For one thread; `question` must outlive it.
@@ -47,6 +51,8 @@ class CycleBound {
   [[nodiscard]] TimedPrefix start() const { return {std::vector<std::uint64_t>(waiting_.words())}; }
   /// The first cycle at which `one` can issue next.
   [[nodiscard]] Cycles release(const TimedPrefix& prefix, Instruction one) const;
+  /// How many instructions are left that wait for no result on its way.
+  [[nodiscard]] Cycles not_waiting(const TimedPrefix& prefix) const;
   void issue(TimedPrefix& prefix, Instruction one, Cycles cycle) const;
   [[nodiscard]] InFlight::Set issued(const TimedPrefix& prefix) const;
 
@@ -54,6 +60,10 @@ class CycleBound {
 
  private:
   [[nodiscard]] Cycles by_slow_issues(const TimedPrefix& prefix, Budget& budget);
+  [[nodiscard]] Cycles by_issue_order(const TimedPrefix& prefix, Budget& budget);
+  /// The cycles that these instructions take to the end, or `end` if that is more.
+  [[nodiscard]] Cycles in_turn_of(BitRows::Row row, Cycles end, Budget& budget) const;
+  void tabulate_issue_orders(Budget& budget);
   [[nodiscard]] Cycles by_windows(const TimedPrefix& prefix, Budget& budget);
 
   const Question& question_;
@@ -68,6 +78,12 @@ class CycleBound {
   Order by_tail_;
   /// The slow instructions, by falling tails.
   Order slow_;
+  Cycles least_slow_latency_ = no_deadline;
+  /// A few of them, and all that they need.
+  Order ordered_;
+  std::vector<std::uint64_t> before_ordered_;
+  /// By the set of `ordered_` that has issued, the least cycles if no cycle before them is lost.
+  std::vector<Cycles> by_issued_;
   std::vector<std::uint64_t> needed_;
   std::vector<std::uint64_t> blocked_;
 };

@@ -87,7 +87,7 @@ bool InFlight::fits(Budget& budget) {
 }
 
 void InFlight::find_most_at_once(std::size_t next, Set unread, Budget& budget) {
-  const int count = std::popcount(unread);
+  const int count = count_bits(unread);
   most_at_once_ = std::max(most_at_once_, count);
   for (; count + static_cast<int>(slow_.size() - next) > most_at_once_ && allowance_ > 0; ++next) {
     if ((read_before_[next] & unread) != 0) continue;
@@ -100,7 +100,7 @@ void InFlight::find_most_at_once(std::size_t next, Set unread, Budget& budget) {
 }
 
 int InFlight::least_windows(Set issued) const {
-  return (std::popcount(all_ & ~issued) + most_at_once_ - 1) / most_at_once_;
+  return (count_bits(all_ & ~issued) + most_at_once_ - 1) / most_at_once_;
 }
 
 // The pins so far fit. Those that are not decided are free to issue, so a misfit stays one.
@@ -140,7 +140,7 @@ std::optional<std::vector<InFlight::Set>> InFlight::batches(Set issued, Set unre
   const bool whole = !fits(budget) || extend(0, issued, unread, found, budget);
   pin_issued(MinCut::Side::free);
   pin_readers(unread | (all_ & ~issued), -1);
-  std::ranges::stable_sort(found, std::greater<>(), [](Set set) { return std::popcount(set); });
+  std::ranges::stable_sort(found, std::greater<>(), [](Set set) { return count_bits(set); });
   return whole ? std::optional(std::move(found)) : std::nullopt;
 }
 
@@ -158,8 +158,8 @@ InFlight::Outlook InFlight::outlook(Set issued, Set unread, Budget& budget) {
     most_at_once_ = allowance_ == 0 ? static_cast<int>(slow_.size()) : std::max(most_at_once_, 1);
     allowance_ = std::min(ticks_for_batches, most_work_);
   }
-  const int more_at_once = std::max(most_at_once_ - std::popcount(unread), 0);
-  const int left = std::max(std::popcount(all_ & ~issued) - more_at_once, 0);
+  const int more_at_once = std::max(most_at_once_ - count_bits(unread), 0);
+  const int left = std::max(count_bits(all_ & ~issued) - more_at_once, 0);
   const Outlook counted{(left + most_at_once_ - 1) / most_at_once_, more_at_once > 0};
   if (known_.size() > most_known) allowance_ = 0;
   const auto all_batches = batches(issued, unread, budget);

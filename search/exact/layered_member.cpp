@@ -35,10 +35,8 @@ class LayeredMember final : public Member {
 
  private:
   using State = TimedMoves::State;
-  struct Link {
-    std::uint32_t parent;
-    Instruction move;
-  };
+  using Move = TimedMoves::Move;
+  using Link = Frontier::Mark;
   struct Ranked {
     Cycles bound;
     Cycles lateness;
@@ -56,7 +54,7 @@ class LayeredMember final : public Member {
     kept_.clear();
     length_ = rated_ = 0;
     dropped_ = no_deadline;
-    if (const auto start = moves_->start()) layers_[0].add(state_ = *start, 0, 0);
+    if (const auto start = moves_->start()) layers_[0].add(state_ = *start, {});
   }
 
   // First each prefix of the layer is rated, then those kept are extended, one in each step.
@@ -105,21 +103,21 @@ class LayeredMember final : public Member {
               Budget& budget) {
     layer.load(entry, state_);
     const auto own = static_cast<std::uint32_t>(links_.size());
-    links_.push_back({entry.parent, entry.move});
+    links_.push_back(entry.mark);
     ++findings.statistics.nodes;
     if (state_.size == count()) {
       findings.order = order_to(own);
       if (asked_.timed) deadline_ = std::max(state_.now, state_.end) - 1;
       return;
     }
-    moves_->for_each_move(state_, budget, [&](const State& next, Instruction move) {
-      if (moves_->bound().least_cycles(next, budget) <= deadline_)
-        layers_[next.size].add(next, own, move);
+    moves_->for_each_move(state_, budget, [&](const State& next, Move move) {
+      budget.spend(10);
+      layers_[next.size].add(next, {own, move});
     });
   }
 
-  [[nodiscard]] Order order_to(std::uint32_t link) const {
-    Order path;
+  [[nodiscard]] Order order_to(std::uint32_t link) {
+    std::vector<Move> path;
     for (; link != 0; link = links_[link].parent) path.push_back(links_[link].move);
     State state = *moves_->start();
     Order order;

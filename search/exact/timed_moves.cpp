@@ -1,11 +1,12 @@
-// Of the best completions of a prefix, take the one whose eager instructions issue soonest in sum,
-// and then its lazy ones. A lazy instruction takes one cycle, waits for no slow result and cannot
-// lower a total. A free one is ready now, fits and raises no total. Then:
+// After a prefix, a goal is an instruction that is eager, reads a result still on its way, or ends
+// a share. What comes before a completion's first goal is its run: these take one cycle each, wait
+// for nothing and lower no total. A free instruction is ready now, fits and raises no total. Of the
+// best completions, take one whose first goal issues soonest, and then whose run is longest.
 //
+// - Unless the goal issues on an arrival, the run has only what the goal needs, to issue and to end
+//   its shares. Anything else could go just behind the goal, which raises no step.
 // - Nothing stalls while a free instruction is left, which could take the empty cycle and, by
 //   submodularity, raise no later step.
-// - A lazy instruction stands before an eager one that does not need it only if that issues on an
-//   arrival. Otherwise they could change places.
 // - A free instruction may go first if the one cycle of delay can reach no slow issue: because none
 //   is left, or because a stall must come first that is longer than all that can be done before it.
 
@@ -28,30 +29,21 @@ void for_each_set(std::size_t words, Word word_at, Take take) {
   }
 }
 
-bool is_lazy(const Question& question, const Dependences& edges, Instruction one) {
-  const Block& block = question.block;
-  if (question.latency(one) > 1 || block.scratch(one) > 0) return false;
-  std::vector<Pressure> changes(block.class_count());
-  for (const Value value : block.operands(one)) {
-    if (!block.is_live_in(value) && question.latency(block.producer(value)) > 1) return false;
-    if (!block.is_live_out(value)) changes[block.class_of(value)] -= block.size(value);
+bool has_row(BitRows::Row rows, BitRows::Row row) {
+  for (; !rows.empty(); rows = rows.subspan(row.size())) {
+    if (std::ranges::equal(rows.first(row.size()), row)) return true;
   }
-  for (const Value value : block.results(one)) {
-    if (block.is_live_out(value) || !edges.readers[value].empty())
-      changes[block.class_of(value)] += block.size(value);
-  }
-  return std::ranges::equal(changes, question.limits, [](Pressure change, Pressure limit) {
-    return change >= 0 || limit == no_limit;
-  });
+  return false;
 }
 
 }  // namespace
 
 TimedMoves::TimedMoves(const Question& question)
-    : question_(question), bound_(question), eager_(1, question.block.instruction_count()) {
-  const bool prunes = question.techniques.has(Technique::cycle_moves);
+    : question_(question),
+      bound_(question),
+      goals_(question, bound_, question.techniques.has(Technique::cycle_moves)),
+      run_(goals_.eager.words()) {
   for (Instruction one = 0; one < question.block.instruction_count(); ++one) {
-    if (!prunes || !is_lazy(question, bound_.dependences(), one)) eager_.add(0, one);
     if (question.latency(one) > 1) lingering_.push_back(one);
   }
 }
@@ -90,18 +82,34 @@ bool TimedMoves::place(State& state, Instruction one, Order* order) const {
   return std::ranges::equal(state.totals, question_.limits, std::less_equal<>());
 }
 
-bool TimedMoves::advance(State& state, Instruction move, Order* order) const {
+void TimedMoves::gather(const State& state, Move move) {
+  if (move.last == no_instruction) {
+    for (std::size_t word = 0; word < run_.size(); ++word) run_[word] = ~state.placed[word];
+    run_.back() &= (std::uint64_t{1} << (question_.block.instruction_count() % 64)) - 1;
+    return;
+  }
+  for (std::size_t word = 0; word < run_.size(); ++word) {
+    std::uint64_t needed = bound_.ancestors(move.last)[word];
+    for (unsigned bits = move.ended; bits != 0; bits &= bits - 1)
+      needed |=
+          goals_.needs[goals_.shares[move.last][static_cast<std::size_t>(std::countr_zero(bits))]]
+                      [word];
+    run_[word] = needed & ~state.placed[word];
+  }
+  run_[move.last / 64] &= ~(std::uint64_t{1} << (move.last % 64));
+}
+
+bool TimedMoves::advance(State& state, Move move, Order* order) {
   bool fits = true;
-  const auto count = static_cast<Instruction>(question_.block.instruction_count());
+  const std::size_t flights = state.flights.size();
+  gather(state, move);
   for_each_set(
-      eager_.words(),
-      [&](std::size_t word) {
-        return ~state.placed[word] &
-               (move == no_instruction ? UINT64_MAX : bound_.ancestors(move)[word]);
-      },
-      [&](Instruction one) { fits = fits && (one >= count || place(state, one, order)); });
-  state.filling = move != no_instruction && !BitRows::holds(eager_[0], move);
-  return fits && (move == no_instruction || place(state, move, order));
+      run_.size(), [&](std::size_t word) { return run_[word]; },
+      [&](Instruction one) { fits = fits && place(state, one, order); });
+  fits = fits && (move.last == no_instruction || place(state, move.last, order));
+  // After an arrival other instructions are goals, so the argument starts anew.
+  state.filling = move.fills && state.flights.size() == flights;
+  return fits;
 }
 
 bool TimedMoves::is_free(const State& state, Instruction one) {
@@ -122,7 +130,7 @@ bool TimedMoves::has_time_to_spare(const State& state, Budget& budget) {
   Cycles until = 0;
   Cycles busy = state.now;
   std::vector<std::uint64_t>& blocked = trial_.placed;
-  blocked.assign(eager_.words(), 0);
+  blocked.assign(run_.size(), 0);
   for (const auto& [producer, arrival] : state.flights) {
     if (in_flight.number_of(producer) == InFlight::not_slow) {
       busy = std::max(busy, arrival);
@@ -134,7 +142,7 @@ bool TimedMoves::has_time_to_spare(const State& state, Budget& budget) {
       blocked[word] |= bound_.waiting_for(producer)[word];
   }
   busy += left;
-  for (const std::uint64_t word : blocked) busy -= std::popcount(word);
+  for (const std::uint64_t word : blocked) busy -= count_bits(word);
   for (const Instruction one : lingering_) {
     if (state.holds(one) || BitRows::holds(blocked, one) ||
         in_flight.number_of(one) != InFlight::not_slow)
@@ -146,66 +154,119 @@ bool TimedMoves::has_time_to_spare(const State& state, Budget& budget) {
          !in_flight.outlook(bound_.issued(state), unread, budget).can_issue;
 }
 
-void TimedMoves::for_each_move(const State& state, Budget& budget, const Visit& visit) {
+// The goals whose runs have no urgent instruction, and what is ready to fill a stall.
+void TimedMoves::list_candidates(const State& state, Budget& budget) {
   const std::size_t count = question_.block.instruction_count();
-  const bool prunes = question_.techniques.has(Technique::cycle_moves);
-  Cycles eager_left = 0;
-  Cycles lazy_left = 0;
-  Instruction free = no_instruction;
-  ready_.clear();
+  urgent_.assign(goals_.eager[0].begin(), goals_.eager[0].end());
+  for (const auto& [producer, arrival] : state.flights) {
+    for (std::size_t word = 0; word < urgent_.size(); ++word)
+      urgent_[word] |= bound_.readers(producer)[word];
+  }
+  const auto length_of_run = [&](Move move) -> std::optional<Cycles> {
+    gather(state, move);
+    Cycles length = 0;
+    for (std::size_t word = 0; word < run_.size(); ++word) {
+      if ((run_[word] & urgent_[word]) != 0) return std::nullopt;
+      length += count_bits(run_[word]);
+    }
+    return length;
+  };
+  candidates_.clear();
+  has_goals_ = false;
   for_each_set(
-      eager_.words(), [&](std::size_t word) { return ~state.placed[word]; },
+      run_.size(), [&](std::size_t word) { return ~state.placed[word]; },
       [&](Instruction one) {
         if (one >= count) return;
-        const bool eager = BitRows::holds(eager_[0], one);
-        ++(eager ? eager_left : lazy_left);
-        Cycles needs = 0;
+        bool is_goal = BitRows::holds(urgent_, one);
+        has_goals_ |= is_goal || !goals_.shares[one].empty();
         for (std::size_t word = 0; word <= one / 64; ++word) {
-          const std::uint64_t lacking = bound_.ancestors(one)[word] & ~state.placed[word];
-          if ((eager ? lacking & eager_[0][word] : lacking) != 0) return;
-          if (lacking != 0) needs += std::popcount(lacking);
+          if ((bound_.ancestors(one)[word] & ~state.placed[word] & urgent_[word]) != 0) return;
         }
-        ready_.emplace_back(one, needs);
-        if (prunes && needs == 0 && free == no_instruction && !(state.filling && eager) &&
-            is_free(state, one))
-          free = one;
+        unsigned open = 0;
+        for (unsigned bit = 1; const std::uint32_t share : goals_.shares[one]) {
+          int left = 0;
+          for (std::size_t word = 0; word < run_.size(); ++word)
+            left += count_bits(goals_.enders[share][word] & ~state.placed[word]);
+          is_goal |= left == 1;
+          open |= left == 1 ? 0 : bit;
+          bit *= 2;
+        }
+        const Cycles needs = *length_of_run({one});
+        if (is_goal || needs == 0) candidates_.push_back({{one, 0, !is_goal}, needs});
+        for (unsigned ended = open; ended != 0; ended = (ended - 1) & open) {
+          const Move move{one, static_cast<std::uint8_t>(ended)};
+          if (const auto length = length_of_run(move)) candidates_.push_back({move, *length});
+          budget.spend(1);
+        }
       });
-  budget.spend(10 + (count - state.size) / 3 + 2 * ready_.size());
-  const auto offer = [&](Instruction move, bool forced = false) {
-    budget.spend(12);
-    if (!advance(trial_ = state, move)) return;
-    if (forced) trial_.filling = state.filling;
-    visit(trial_, move);
-  };
-  if (eager_left == 0) return offer(no_instruction);
-  if (free != no_instruction &&
-      (state.filling
-           ? !state.flights.empty() && state.flights.back().arrival > state.now + lazy_left
-           : has_time_to_spare(state, budget))) {
-    return offer(free, true);
-  }
+  budget.spend(10 + (count - state.size) / 3 + 2 * candidates_.size());
+}
 
-  const auto is_eager = [&](Instruction one) { return BitRows::holds(eager_[0], one); };
-  Cycles latest_release = 0;
-  for (const auto& [one, needs] : ready_) {
-    if (is_eager(one))
-      latest_release = std::max(latest_release, bound_.release(state, one) - needs);
+void TimedMoves::for_each_move(const State& state, Budget& budget, const Visit& visit) {
+  const auto offer = [&](Move move, Cycles needs = 0) {
+    budget.spend(12 + 2 * static_cast<Ticks>(needs));
+    const bool fits = advance(trial_ = state, move);
+    if (fits) visit(trial_, move);
+    return fits;
+  };
+  list_candidates(state, budget);
+  if (!has_goals_) return static_cast<void>(offer({}));
+
+  const auto found = std::ranges::find_if(candidates_, [&](const Candidate& one) {
+    return one.needs == 0 && question_.techniques.has(Technique::cycle_moves) &&
+           is_free(state, one.move.last);
+  });
+  const std::optional<Move> free =
+      found == candidates_.end() ? std::nullopt : std::optional(found->move);
+  if (free && state.filling && state.now + bound_.not_waiting(state) < state.next_slow_issue()) {
+    // A free goal could have come before the stall, so then this is not the completion taken.
+    if (free->fills) offer(*free);
+    return;
   }
-  for (const auto& [one, needs] : ready_) {
-    const Cycles stall = bound_.release(state, one) - state.now - needs;
-    if (!is_eager(one)) {
-      if (latest_release > state.now) offer(one);
-    } else if (stall > 0 ? free == no_instruction || BitRows::holds(bound_.ancestors(one), free)
-                         : stall == 0 || !state.filling) {
-      offer(one);
+  if (free && !state.filling && has_time_to_spare(state, budget))
+    return static_cast<void>(offer({free->last}));
+
+  const auto stall_of = [&](const Candidate& one) {
+    return bound_.release(state, one.move.last) - state.now - one.needs;
+  };
+  const bool can_stall =
+      std::ranges::any_of(candidates_, [&](const Candidate& one) { return stall_of(one) > 0; });
+  offered_.clear();
+  for (const Candidate& candidate : candidates_) {
+    const auto& [move, needs] = candidate;
+    const Cycles stall = stall_of(candidate);
+    if (move.fills ? !can_stall : state.filling && (stall < 0 || stall + needs == 0)) continue;
+    gather(state, move);
+    if (stall > 0 && free && !BitRows::holds(run_, free->last)) continue;
+    if (move.ended == 0 || BitRows::holds(urgent_, move.last)) {
+      offer(move, needs);
+      continue;
+    }
+    // Whichever reader ends the shares, the same prefix comes of it.
+    run_[move.last / 64] |= std::uint64_t{1} << (move.last % 64);
+    if (has_row(offered_, run_)) continue;
+    if (offer(move, needs)) {
+      run_[move.last / 64] |= std::uint64_t{1} << (move.last % 64);
+      offered_.insert(offered_.end(), run_.begin(), run_.end());
     }
   }
 }
 
 bool Frontier::is_ahead(const State& one, const State& other) {
-  if (one.now > other.now || one.end > std::max(other.end, other.now)) return false;
+  if (one.end > std::max(other.end, other.now)) return false;
   // The rules leave a prefix that is filling a stall only the completions that fit its own times.
-  if (one.filling) return other.filling && one.now == other.now && one.flights == other.flights;
+  // Where neither can reach its next arrival, those are the same for both.
+  if (one.filling) {
+    if (!other.filling) return false;
+    if (one.now == other.now && one.flights == other.flights) return true;
+    const auto same = [](const auto& a, const auto& b) { return a.producer == b.producer; };
+    if (!std::ranges::is_permutation(one.flights, other.flights, same)) return false;
+    const Cycles reach = bound_->not_waiting(one);
+    if (one.now + reach >= one.next_slow_issue() || other.now + reach >= other.next_slow_issue())
+      return false;
+  } else if (one.now > other.now) {
+    return false;
+  }
   held_back_.assign(one.placed.size(), 0);
   auto rival = other.flights.begin();
   for (const auto& [producer, arrival] : one.flights) {
@@ -229,7 +290,7 @@ void Frontier::link(std::uint32_t index, std::size_t set_words) {
   entries_[index].next = std::exchange(buckets_[hash & (buckets_.size() - 1)], index);
 }
 
-bool Frontier::add(const State& state, std::uint32_t parent, Instruction move) {
+bool Frontier::add(const State& state, const Mark& mark) {
   if (entries_.size() >= buckets_.size() / 2) {
     other_ = state;
     buckets_.assign(std::max<std::size_t>(16, 4 * buckets_.size()), none);
@@ -252,7 +313,7 @@ bool Frontier::add(const State& state, std::uint32_t parent, Instruction move) {
     if (is_ahead(other_, state)) return false;
     entry.overtaken = is_ahead(state, other_);
   }
-  entries_.push_back({.offset = words_.size(), .parent = parent, .move = move});
+  entries_.push_back({.offset = words_.size(), .mark = mark});
   words_.insert(words_.end(), state.placed.begin(), state.placed.end());
   words_.insert(words_.end(), state.totals.begin(), state.totals.end());
   words_.insert(words_.end(), {state.size, state.now, state.end, state.filling ? 1 : 0,
