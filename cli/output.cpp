@@ -135,7 +135,7 @@ bool is_standard_output(const std::string& path) {
 }
 
 bool same_file(const std::string& first, const std::string& second) {
-  if (first == "-" || second == "-") return false;
+  if (first.empty() || second.empty() || first == "-" || second == "-") return false;
   std::error_code error;
   if (fs::exists(first, error) || fs::exists(second, error)) {
     return fs::is_regular_file(first, error) && fs::equivalent(first, second, error);

@@ -21,13 +21,16 @@ namespace {
 constexpr Pressure never_limiting = 20;
 /// `ptxas` folds and recomputes values, so it may need this much less than the pressure.
 constexpr Pressure ptxas_savings = 8;
+/// More often it adds a few of its own, so only the first rounds hope for that.
+constexpr Pressure ptxas_additions = 4;
+constexpr std::size_t hopeful_rounds = 2;
 constexpr std::size_t round_width = 2;
 // Units of work for each instruction.
 constexpr double first_work = 150;
 constexpr double work_against_spills = 900;
 /// Rounds end once so many instructions have been assembled, or after the most.
-constexpr double instructions_in_rounds = 6000;
-constexpr double most_rounds = 4;
+constexpr double instructions_in_rounds = 12000;
+constexpr double most_rounds = 10;
 
 bool is_no_worse(const Standing& one, const Standing& other) {
   if (!other.assembled) return one.pressure <= other.pressure;
@@ -145,8 +148,9 @@ class Reorderer {
     if (spills(subject)) return true;
     if (!subject.report.after.assembled || !subject.report.is_kernel) return false;
     Assembled hope = *subject.report.after.assembled;
-    hope.registers = static_cast<int>(
-        std::clamp<Pressure>(round == 0 ? 1 : subject.lowest.pressure - ptxas_savings, 1, 255));
+    const Pressure least =
+        subject.lowest.pressure + (round < hopeful_rounds ? -ptxas_savings : ptxas_additions);
+    hope.registers = static_cast<int>(std::clamp<Pressure>(round == 0 ? 1 : least, 1, 255));
     return assembler_->warps(module_.functions[index], hope) > subject.report.after.warps;
   }
 
@@ -210,7 +214,11 @@ class Reorderer {
     if (candidate.pressure < subject.lowest.pressure) subject.lowest = candidate;
     const Standing standing =
         figures ? standing_of(index, candidate.pressure, *figures) : Standing{candidate.pressure};
-    if (!is_better(standing, subject.report.after)) return;
+    const Standing& best = subject.report.after;
+    const bool leaner = subject.report.changed && standing.assembled &&
+                        is_no_worse(standing, best) &&
+                        standing.assembled->registers < best.assembled->registers;
+    if (!is_better(standing, best) && !leaner) return;
     subject.chosen = candidate.orders;
     subject.report.after = standing;
     subject.report.changed = true;

@@ -19,7 +19,8 @@ def reordered(text, *flags):
 
 def blocks_of(text):
     """Each block's first line, and for each of its instructions the earlier ones that it needs."""
-    reordered(text, "--listings", "blocks.json", "--effort", "0")
+    Path("in.ptx").write_bytes(text.encode())
+    minreg("ptx", "in.ptx", "--ptxas=none", "--listings=blocks.json", "--effort=0")
     for block in json.loads(Path("blocks.json").read_text())["blocks"]:
         defined, needs = {}, []
         for number, one in enumerate(block["instructions"]):
