@@ -10,12 +10,14 @@ constexpr double most_growth = 64;
 constexpr double halfway_gain = 0.8;
 /// A better order is of use at once, and a better bound only at the end.
 constexpr double worth_of_bound = 0.25;
+/// Credit is for gains yet to come, and a narrow gap leaves room for few.
+constexpr double gap_for_full_credit = 0.3;
 
 }  // namespace
 
 void Portfolio::add(std::unique_ptr<Member> member, const Claim& claim) {
   std::string name = member->name();
-  seats_.push_back({std::move(member), std::move(name), claim, static_cast<double>(claim.credit)});
+  seats_.push_back({std::move(member), std::move(name), claim});
 }
 
 std::optional<Standing> Portfolio::open_standing() const {
@@ -45,7 +47,9 @@ std::optional<Portfolio::Slice> Portfolio::take_slice() {
 // A gain counts for half when the portfolio is twice as old, whatever the scale of the block. The
 // share is capped, since a search shows no progress until the moment of its proof.
 double Portfolio::share(const Seat& seat) const {
-  const double recent = seat.gains / static_cast<double>(age_);
+  const double promise = std::min(1.0, gap_ * gap_ / (gap_for_full_credit * gap_for_full_credit));
+  const double recent =
+      (seat.gains + promise * static_cast<double>(seat.claim.credit)) / static_cast<double>(age_);
   return std::max(seat.claim.weight, 1U) * (1 + most_growth * recent / (recent + halfway_gain));
 }
 
@@ -59,6 +63,7 @@ void Portfolio::give_back(Slice& slice) {
   if (retired) seat.member.reset();
   const std::scoped_lock lock(mutex_);
   age_ += spent;
+  gap_ = gain.left;
   seat.gains += (gain.order + worth_of_bound * gain.bound) * static_cast<double>(age_);
   seat.spent += spent;
   seat.clock += static_cast<double>(spent) / share(seat);

@@ -81,6 +81,8 @@ class Portfolio {
   std::vector<Seat> seats_;
   /// The work of all slices so far.
   Ticks age_ = 0;
+  /// Between the bounds, as a part of the upper one.
+  double gap_ = 1;
   /// The clock of the seat that was taken last.
   double now_ = 0;
   std::exception_ptr failure_;

@@ -55,8 +55,7 @@ Scoreboard::Gain Scoreboard::post(std::string_view member, Findings findings, Ti
   const auto part = [whole = std::max<Pressure>(result_.max_pressure, 1)](Pressure step) {
     return static_cast<double>(std::max<Pressure>(step, 0)) / static_cast<double>(whole);
   };
-  const Gain gain{part(result_.max_pressure - pressure),
-                  part(findings.lower - result_.lower_bound)};
+  Gain gain{part(result_.max_pressure - pressure), part(findings.lower - result_.lower_bound)};
   if (found) {
     best_ = std::make_shared<const Order>(*std::move(findings.order));
     result_.max_pressure = pressure;
@@ -69,6 +68,7 @@ Scoreboard::Gain Scoreboard::post(std::string_view member, Findings findings, Ti
     result_.bound_reason = std::move(findings.reason);
   }
   if (found || proved) report(member);
+  gain.left = part(result_.max_pressure - result_.lower_bound);
   return gain;
 }
 

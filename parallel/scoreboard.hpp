@@ -29,10 +29,11 @@ class Scoreboard {
   [[nodiscard]] std::optional<Standing> standing() const;
   [[nodiscard]] bool settled() const { return !standing(); }
 
-  /// How far the order and the bound have moved, as parts of the pressure before.
+  /// How far each bound has moved, and the gap that is left, as parts of the pressure before.
   struct Gain {
     double order = 0;
     double bound = 0;
+    double left = 0;
   };
   /// Keeps what is better than the standing. Throws std::logic_error if the findings are wrong.
   Gain post(std::string_view member, Findings findings, Ticks spent = 0);

@@ -24,11 +24,14 @@ class Plodder final : public Member {
 };
 
 /// The work of a member with this stride and claim, over that of an idle one of weight 1.
-double relative_share(Pressure stride, const Portfolio::Claim& claim) {
+double relative_share(Pressure stride, const Portfolio::Claim& claim, Pressure bound = 0) {
   Block block;
   block.add_live_out(block.add_live_in(1000));
   const Options options;
   Scoreboard board(block, options);
+  Findings known;
+  known.lower = bound;
+  board.post("bound", known);
   Interrupt interrupt(std::nullopt, {});
   Portfolio portfolio(board, interrupt,
                       {.work = 900'000, .first_slice = 1000, .longest_slice = 1000});
@@ -48,6 +51,11 @@ TEST(Shares, FollowTheWeightsWithoutProgress) {
 TEST(Shares, GrowWithProgressButStarveNobody) {
   EXPECT_GT(relative_share(1, {}), 2);
   EXPECT_LT(relative_share(0, {.credit = unlimited_ticks}), 70);
+}
+
+TEST(Shares, CreditFadesWithTheGap) {
+  EXPECT_GT(relative_share(0, {.credit = 900'000}, 500), 30);
+  EXPECT_LT(relative_share(0, {.credit = 900'000}, 990), 2);
 }
 
 TEST(Shares, ALateStarterDoesNotCatchUp) {
