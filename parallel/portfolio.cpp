@@ -46,8 +46,8 @@ std::optional<Portfolio::Slice> Portfolio::take_slice() {
 
 // A gain counts for half when the portfolio is twice as old, whatever the scale of the block. The
 // share is capped, since a search shows no progress until the moment of its proof.
-double Portfolio::share(const Seat& seat) const {
-  const double promise = std::min(1.0, gap_ * gap_ / (gap_for_full_credit * gap_for_full_credit));
+double Portfolio::share(const Seat& seat, double gap) const {
+  const double promise = std::min(1.0, gap * gap / (gap_for_full_credit * gap_for_full_credit));
   const double recent =
       (seat.gains + promise * static_cast<double>(seat.claim.credit)) / static_cast<double>(age_);
   return std::max(seat.claim.weight, 1U) * (1 + most_growth * recent / (recent + halfway_gain));
@@ -63,10 +63,9 @@ void Portfolio::give_back(Slice& slice) {
   if (retired) seat.member.reset();
   const std::scoped_lock lock(mutex_);
   age_ += spent;
-  gap_ = gain.left;
   seat.gains += (gain.order + worth_of_bound * gain.bound) * static_cast<double>(age_);
   seat.spent += spent;
-  seat.clock += static_cast<double>(spent) / share(seat);
+  seat.clock += static_cast<double>(spent) / share(seat, gain.left);
   seat.retired = retired;
   seat.taken = false;
 }

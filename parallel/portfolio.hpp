@@ -26,7 +26,8 @@ class Portfolio {
     unsigned weight = 1;
     /// The same holds until the portfolio has done this much work.
     Ticks delay = 0;
-    /// For one whose first results take long: up to this age it counts as making the most progress.
+    /// For one whose first results take long: up to this age it counts as making the most progress,
+    /// as long as the gap is wide.
     Ticks credit = 0;
   };
   /// Calls `job(0)` to `job(count - 1)` on any threads, and returns when all have ended.
@@ -72,7 +73,7 @@ class Portfolio {
   [[nodiscard]] std::optional<Standing> open_standing() const;
   [[nodiscard]] std::optional<Slice> take_slice();
   void give_back(Slice& slice);
-  [[nodiscard]] double share(const Seat& seat) const;
+  [[nodiscard]] double share(const Seat& seat, double gap) const;
 
   Scoreboard& board_;
   Interrupt& interrupt_;
@@ -81,8 +82,6 @@ class Portfolio {
   std::vector<Seat> seats_;
   /// The work of all slices so far.
   Ticks age_ = 0;
-  /// Between the bounds, as a part of the upper one.
-  double gap_ = 1;
   /// The clock of the seat that was taken last.
   double now_ = 0;
   std::exception_ptr failure_;
